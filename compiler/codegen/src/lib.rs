@@ -1,0 +1,1 @@
+//! coil's back end: IR and layouts to object files, through Cranelift.

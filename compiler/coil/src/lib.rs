@@ -1,0 +1,1 @@
+//! A compiler middle-end that lowers recursive structural types to unboxed layouts.

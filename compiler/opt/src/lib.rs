@@ -1,0 +1,1 @@
+//! coil's IR-to-IR optimizer.

@@ -1,0 +1,1 @@
+//! coil's front end for classic Roc.

@@ -1,0 +1,1 @@
+//! The runtime that programs compiled by coil link against.
