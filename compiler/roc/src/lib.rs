@@ -1,1 +1,3 @@
 //! coil's front end for classic Roc.
+
+mod syntax;
