@@ -21,11 +21,8 @@ fn main() -> io::Result<()> {
     fs::write(out.join("sources.rs"), table + "]")?;
 
     let mut rustc = Command::new(variable("RUSTC")?);
-    let status = rustc
-        .args(RUSTC_FLAGS)
-        .args(["--target", &target, "-o"])
-        .arg(out.join("runtime.o"))
-        .status()?;
+    let status =
+        rustc.args(RUSTC_FLAGS).args(["--target", &target, "--out-dir"]).arg(out).status()?;
     if status.success() { Ok(()) } else { Err(io::Error::other("the runtime did not compile")) }
 }
 
