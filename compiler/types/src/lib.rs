@@ -1,9 +1,22 @@
 //! A complete normal form for recursive structural types.
 
+mod children;
+mod draft;
+mod error;
+mod fingerprint;
+mod normalize;
+mod parts;
 mod recursion;
+mod representation;
+mod scc;
 mod shape;
 mod store;
 
+pub use draft::{Draft, DraftId, Normalized};
+pub use error::{TypeError, TypeErrorKind};
+pub use fingerprint::Fingerprint;
+pub use parts::{Access, Indexer, Literal, Pack, Property, Signature, Table, Tail, Variable};
 pub use recursion::Recursion;
+pub use scc::{Components, strongly_connected_components};
 pub use shape::{Field, Int, Name, Shape, Variant};
 pub use store::{TypeId, Types};

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use crate::{Literal, Pack, Signature, Table, Variable};
+
 /// The name of a field, a variant or a nominal type.
 pub type Name = Arc<str>;
 
@@ -9,6 +11,10 @@ pub type Name = Arc<str>;
 ///
 /// In a canonical type, fields and variants are sorted by name, and the IR and layouts number them
 /// in that order.
+///
+/// The variants up to `Nominal` say how a value is stored. The rest describe sets of values, for
+/// languages with subtyping; [`Types::representation`](crate::Types::representation) turns them into
+/// the first kind.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Shape<T> {
@@ -49,6 +55,46 @@ pub enum Shape<T> {
         args: Vec<T>,
         /// The type that it wraps.
         repr: T,
+    },
+    /// No value.
+    Never,
+    /// Any value, which must be tested before it is used.
+    Unknown,
+    /// Any value, unchecked. In the laws it lies above everything, `Unknown` included.
+    Any,
+    /// Exactly one value.
+    Singleton(Literal),
+    /// A built-in kind of value, such as a thread, that no other type but a top type holds.
+    Primitive(Name),
+    /// The values of any member. A canonical one has two or more members, sorted by fingerprint, none
+    /// a union and none a subtype of another.
+    Union(Vec<T>),
+    /// The values of every member. A canonical one has two or more members, sorted by fingerprint,
+    /// none a union or an intersection, and at most one a table.
+    Intersection(Vec<T>),
+    /// The values outside a type. In a canonical one, that is no union, intersection or negation.
+    Negation(T),
+    /// A mutable table.
+    Table(Box<Table<T>>),
+    /// A function, perhaps generic, that takes and gives any number of values.
+    Signature(Box<Signature<T>>),
+    /// A list of types, as the argument for a pack variable.
+    Pack(Pack<T>),
+    /// A type or pack variable, bound by the nearest signature on the way here that lists it.
+    Variable(Variable),
+    /// A type of which only the name is known. It equals only itself, and may overlap any other.
+    Opaque {
+        /// Unique in the program.
+        name: Name,
+        /// Its type arguments.
+        args: Vec<T>,
+    },
+    /// A call of a type function that has not been reduced.
+    Application {
+        /// Unique in the program.
+        function: Name,
+        /// What it is given.
+        args: Vec<T>,
     },
 }
 

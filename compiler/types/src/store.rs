@@ -1,17 +1,48 @@
 //! The table of canonical types.
+//!
+//! The table is always minimal: no two entries are equivalent. So a constructor over canonical children
+//! is found by one hash lookup, even when it is a member of a cycle.
+
+use std::ops::Range;
 
 use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use crate::Shape;
+use crate::fingerprint::{Child, encode};
+use crate::normalize::{ComponentIndex, Link};
+use crate::{Fingerprint, Literal, Shape, TypeError};
 
 /// A canonical type. Within one [`Types`], two ids are equal exactly when the types are equivalent.
+///
+/// The order of ids is that of their making, so no output may depend on it: sort by [`Fingerprint`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct TypeId(u32);
 
 /// The table of canonical types.
 #[derive(Default)]
 pub struct Types {
-    shapes: IndexSet<Shape<TypeId>>,
+    shapes: IndexSet<Shape<TypeId>, FxBuildHasher>,
+    entries: Vec<Entry>,
+    /// The first member of each cyclic component, by the hash of the whole.
+    components: FxHashMap<blake3::Hash, TypeId>,
+    /// By first member, for the components that a later cycle has pointed into.
+    pub(crate) indexes: FxHashMap<TypeId, ComponentIndex>,
+    pub(crate) representations: FxHashMap<TypeId, TypeId>,
+}
+
+struct Entry {
+    fingerprint: Fingerprint,
+    /// The ids of its cyclic component; empty if it lies on no cycle.
+    component: Range<u32>,
+    /// Whether everything that it reaches says how it is stored.
+    is_representation: bool,
+}
+
+impl TypeId {
+    /// Types are numbered from 0, so a vector can hold a fact about each.
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
 }
 
 impl Types {
@@ -21,19 +52,145 @@ impl Types {
     }
 
     /// The canonical type with this constructor over these canonical children.
-    pub fn intern(&mut self, mut shape: Shape<TypeId>) -> TypeId {
-        match &mut shape {
-            Shape::Record(fields) | Shape::Ref(fields) => {
-                fields.sort_by(|a, b| a.name.cmp(&b.name))
-            }
-            Shape::Tagged(variants) => variants.sort_by(|a, b| a.name.cmp(&b.name)),
-            _ => {}
-        }
-        TypeId(self.shapes.insert_full(shape).0 as u32)
+    ///
+    /// # Panics
+    ///
+    /// Where [`Types::try_intern`] gives an error. Use that one for names that have not been checked,
+    /// and for unions, intersections, negations and generic signatures that come from a user.
+    pub fn intern(&mut self, shape: Shape<TypeId>) -> TypeId {
+        self.try_intern(shape).unwrap_or_else(|error| panic!("cannot intern: {error}"))
+    }
+
+    /// As [`Types::intern`], with an error if a name appears twice or the laws pass a limit.
+    pub fn try_intern(&mut self, mut shape: Shape<TypeId>) -> Result<TypeId, TypeError> {
+        shape.sort_names()?;
+        Ok(self.insert(shape))
     }
 
     /// The outermost constructor of a type.
     pub fn shape(&self, ty: TypeId) -> &Shape<TypeId> {
-        &self.shapes[ty.0 as usize]
+        &self.shapes[ty.index()]
     }
+
+    /// As [`Types::shape`], for an id that may come from another table.
+    pub fn get(&self, ty: TypeId) -> Option<&Shape<TypeId>> {
+        self.shapes.get_index(ty.index())
+    }
+
+    /// A hash that depends on the type alone.
+    pub fn fingerprint(&self, ty: TypeId) -> Fingerprint {
+        self.entries[ty.index()].fingerprint
+    }
+
+    /// Whether a type contains itself.
+    pub fn is_recursive(&self, ty: TypeId) -> bool {
+        !self.entries[ty.index()].component.is_empty()
+    }
+
+    /// The types that lie on a cycle with this one, itself included, in an order that depends on the
+    /// type alone. Their ids are consecutive and rise in that order. Empty if it is not recursive.
+    pub fn component(&self, ty: TypeId) -> impl ExactSizeIterator<Item = TypeId> + Clone + use<> {
+        self.entries[ty.index()].component.clone().map(TypeId)
+    }
+
+    /// The number of types.
+    pub fn len(&self) -> usize {
+        self.entries.len()
+    }
+
+    /// Whether there are no types yet.
+    pub fn is_empty(&self) -> bool {
+        self.entries.is_empty()
+    }
+
+    /// The record without fields.
+    pub fn unit(&mut self) -> TypeId {
+        self.insert(Shape::Record(Vec::new()))
+    }
+
+    /// The type of the absent value.
+    pub fn nil(&mut self) -> TypeId {
+        self.insert(Shape::Singleton(Literal::Nil))
+    }
+
+    pub(crate) fn is_representation(&self, ty: TypeId) -> bool {
+        self.entries[ty.index()].is_representation
+    }
+
+    /// Finds or adds a shape whose names are sorted and to which no law applies.
+    pub(crate) fn insert(&mut self, mut shape: Shape<TypeId>) -> TypeId {
+        self.sort_members(&mut shape);
+        let (index, is_new) = self.shapes.insert_full(shape);
+        if is_new {
+            let shape = &self.shapes[index];
+            let mut bytes = Vec::with_capacity(128);
+            encode(shape, |child| Child::Outside(self.fingerprint(child)), &mut bytes);
+            self.entries.push(Entry {
+                fingerprint: Fingerprint::of_node(&bytes),
+                component: 0..0,
+                is_representation: says_how_it_is_stored(shape)
+                    && shape.children().all(|child| self.is_representation(child)),
+            });
+        }
+        TypeId(index as u32)
+    }
+
+    /// The first member of the component with this hash.
+    pub(crate) fn find_component(&self, hash: &blake3::Hash) -> Option<TypeId> {
+        self.components.get(hash).copied()
+    }
+
+    /// Adds a minimal component, in canonical order, that equals nothing in the table.
+    pub(crate) fn insert_component(
+        &mut self,
+        members: &[Shape<Link>],
+        hash: blake3::Hash,
+    ) -> TypeId {
+        let (first, count) = (self.entries.len() as u32, members.len() as u32);
+        let is_representation = members.iter().all(|shape| {
+            let mut outside = shape.children().filter_map(Link::stored);
+            says_how_it_is_stored(shape) && outside.all(|child| self.is_representation(child))
+        });
+        self.entries.extend((0..count).map(|rank| Entry {
+            fingerprint: Fingerprint::of_member(&hash, rank),
+            component: first..first + count,
+            is_representation,
+        }));
+        self.shapes.reserve(members.len());
+        for member in members {
+            let mut shape = member.map(|link| match link {
+                Link::Local(rank) => TypeId(first + rank),
+                Link::Stored(ty) => ty,
+            });
+            self.sort_members(&mut shape);
+            let is_new = self.shapes.insert(shape);
+            assert!(is_new, "the members of a minimal component differ");
+        }
+        self.components.insert(hash, TypeId(first));
+        TypeId(first)
+    }
+
+    fn sort_members(&self, shape: &mut Shape<TypeId>) {
+        if let Shape::Union(members) | Shape::Intersection(members) = shape {
+            members.sort_unstable_by_key(|&member| self.fingerprint(member));
+        }
+    }
+}
+
+fn says_how_it_is_stored<T>(shape: &Shape<T>) -> bool {
+    use Shape::*;
+    matches!(
+        shape,
+        Bool | Int(_)
+            | F32
+            | F64
+            | Str
+            | List(_)
+            | Record(_)
+            | Tuple(_)
+            | Tagged(_)
+            | Function { .. }
+            | Box(_)
+            | Ref(_)
+    )
 }
