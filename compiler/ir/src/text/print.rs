@@ -1,0 +1,387 @@
+//! Writes a program as text.
+//!
+//! Nothing that is written depends on how values and blocks happen to be numbered, so reading the
+//! text and printing it again gives the same text.
+
+use coil_types::{Shape, TypeId, Types};
+use rustc_hash::FxHashMap;
+
+use super::lexer::{quote, spell_name};
+use super::mnemonics::PLAIN;
+use super::names::Namer;
+use super::type_names::TypeNames;
+use super::{HEADER, VERSION};
+use crate::scalar::Kind;
+use crate::{
+    Block, Constant, ConstantId, Data, Edge, Function, Inst, Location, Memory, Op, Ownership,
+    Program, Sequence, Terminator, Value, index,
+};
+
+/// Longer strings get a name, so that their bytes are written once.
+const MAX_INLINE_BYTES: usize = 80;
+
+/// The text of a program whose indices are all in range. Blocks that are never reached are left out.
+pub fn print(program: &Program, types: &Types) -> String {
+    let mut constant_names = Namer::default();
+    let mut printer = Printer {
+        program,
+        types,
+        type_names: TypeNames::new(program, types),
+        functions: Namer::new(program.functions.values().map(|function| function.name.as_str())).1,
+        globals: Namer::new(program.globals.values().map(|global| global.name.as_str())).1,
+        constants: (program.constants.values())
+            .map(|constant| needs_name(constant).then(|| constant_names.numbered("c")))
+            .collect(),
+    };
+    let paths = program.files.iter().map(|path| quote(path.as_bytes(), '"'));
+    let mut sections =
+        vec![format!("{HEADER} {VERSION}\nfiles [{}]\n", commas(paths)), printer.data()];
+    for (id, function) in program.functions.iter() {
+        sections.push(Body::new(&mut printer, function).text(index(id)));
+    }
+    sections.push(printer.roots());
+    sections.insert(1, printer.type_names.declarations());
+    sections.retain(|section| !section.is_empty());
+    sections.join("\n")
+}
+
+fn needs_name(constant: &Constant) -> bool {
+    match &constant.data {
+        Data::Scalar(_) | Data::Function(_) => false,
+        Data::Bytes(bytes) => bytes.len() > MAX_INLINE_BYTES,
+        Data::Parts(parts) | Data::Variant(_, parts) => !parts.is_empty(),
+    }
+}
+
+fn commas(items: impl Iterator<Item = String>) -> String {
+    items.collect::<Vec<_>>().join(", ")
+}
+
+/// A location, if it differs from the one in force.
+fn moved(from: Location, to: Location) -> String {
+    if from == to { String::new() } else { format!(" at {}:{}", to.file, to.line) }
+}
+
+struct Printer<'a> {
+    program: &'a Program,
+    types: &'a Types,
+    type_names: TypeNames<'a>,
+    functions: Vec<String>,
+    globals: Vec<String>,
+    constants: Vec<Option<String>>,
+}
+
+impl Printer<'_> {
+    fn data(&mut self) -> String {
+        let mut text = String::new();
+        for callee in self.program.externs.values() {
+            let params = commas(callee.params.iter().map(|&ty| self.type_names.text(ty)));
+            let result = self.type_names.text(callee.result);
+            text += &format!("extern {}({params}) -> {result}\n", spell_name(&callee.name));
+        }
+        for (name, global) in self.globals.iter().zip(self.program.globals.values()) {
+            text += &format!("global {name}: {}\n", self.type_names.text(global.ty));
+        }
+        for (name, constant) in self.constants.iter().zip(self.program.constants.values()) {
+            if let Some(name) = name {
+                let ty = self.type_names.text(constant.ty);
+                text += &format!("const {name}: {ty} = {}\n", self.constant_data(constant));
+            }
+        }
+        text
+    }
+
+    fn roots(&self) -> String {
+        let name = |function| &self.functions[index(function)];
+        let entry = self.program.entry.map(|function| format!("entry {}\n", name(function)));
+        let exports = (self.program.exports.iter()).map(|export| {
+            format!("export {} = {}\n", spell_name(&export.name), name(export.function))
+        });
+        let tests = (self.program.tests.iter()).map(|test| {
+            format!("test {}{}\n", name(test.function), moved(Location::default(), test.location))
+        });
+        entry.into_iter().chain(exports).chain(tests).collect()
+    }
+
+    fn constant(&self, id: ConstantId) -> String {
+        match &self.constants[index(id)] {
+            Some(name) => format!("@{name}"),
+            None => self.constant_data(&self.program.constants[id]),
+        }
+    }
+
+    fn constant_data(&self, constant: &Constant) -> String {
+        let all = |parts: &[ConstantId]| {
+            self.labelled(constant.ty, parts.iter().map(|&part| self.constant(part)))
+        };
+        match (&constant.data, self.types.shape(constant.ty)) {
+            (Data::Scalar(value), _) => self.scalar(constant.ty, *value),
+            (Data::Bytes(bytes), _) => quote(bytes, '"'),
+            (Data::Function(function), _) => format!("fn {}", self.functions[index(*function)]),
+            (Data::Variant(number, payload), _) if payload.is_empty() => {
+                self.member(constant.ty, *number)
+            }
+            (Data::Variant(number, payload), _) => {
+                format!("{}({})", self.member(constant.ty, *number), all(payload))
+            }
+            (Data::Parts(parts), Shape::Record(_)) => format!("{{{}}}", all(parts)),
+            (Data::Parts(parts), Shape::List(_)) => format!("[{}]", all(parts)),
+            (Data::Parts(parts), _) => format!("({})", all(parts)),
+        }
+    }
+
+    /// Items with commas between them, each after the name of its field if `ty` has such.
+    fn labelled(&self, ty: TypeId, items: impl Iterator<Item = String>) -> String {
+        if !matches!(self.types.shape(ty), Shape::Record(_) | Shape::Ref(_)) {
+            return commas(items);
+        }
+        commas(
+            items.zip(0..).map(|(item, position)| format!("{}: {item}", self.member(ty, position))),
+        )
+    }
+
+    /// The name of a field or a variant, or its number if it has none.
+    fn member(&self, ty: TypeId, position: u32) -> String {
+        let name = match self.types.shape(ty) {
+            Shape::Record(fields) | Shape::Ref(fields) => {
+                fields.get(position as usize).map(|f| &f.name)
+            }
+            Shape::Tagged(variants) => variants.get(position as usize).map(|variant| &variant.name),
+            _ => None,
+        };
+        name.map_or_else(|| position.to_string(), |name| spell_name(name))
+    }
+
+    fn scalar(&self, ty: TypeId, value: i128) -> String {
+        match Kind::of(self.types.shape(ty)) {
+            Some(Kind::Bool) => (value != 0).to_string(),
+            Some(Kind::Int(int)) if !int.is_signed() => (value as u128).to_string(),
+            Some(kind) if kind.is_float() && kind.to_float(value).is_nan() => format!("{value:#x}"),
+            Some(Kind::F32) => format!("{:?}", f32::from_bits(value as u32)),
+            Some(Kind::F64) => format!("{:?}", f64::from_bits(value as u64)),
+            Some(Kind::Int(_)) => value.to_string(),
+            None => self.member(ty, value as u32),
+        }
+    }
+}
+
+/// Writes one function.
+struct Body<'a, 'p> {
+    printer: &'a mut Printer<'p>,
+    function: &'a Function,
+    order: Vec<Block>,
+    blocks: FxHashMap<Block, usize>,
+    /// The numbers of parameters and of the results that are used.
+    values: FxHashMap<Value, usize>,
+}
+
+impl<'a, 'p> Body<'a, 'p> {
+    fn new(printer: &'a mut Printer<'p>, function: &'a Function) -> Self {
+        let order = function.reverse_postorder();
+        let blocks = || order.iter().map(|&block| &function.blocks[block]);
+        let mut is_used = vec![false; function.values.len()];
+        for block in blocks() {
+            let passed = block.terminator.edges().flat_map(|edge| &edge.args);
+            let operands = block.insts.iter().flat_map(|inst| &inst.args).chain(passed).copied();
+            operands
+                .chain(block.terminator.operand())
+                .for_each(|value| is_used[index(value)] = true);
+        }
+        let has_name = |inst: &&Inst| is_used[index(inst.result)] || !is_statement(&inst.op);
+        let defined = blocks().flat_map(|block| {
+            block
+                .params
+                .iter()
+                .copied()
+                .chain(block.insts.iter().filter(has_name).map(|inst| inst.result))
+        });
+        let values = defined.zip(0..).collect();
+        Self { printer, function, blocks: order.iter().copied().zip(0..).collect(), order, values }
+    }
+
+    fn text(mut self, id: usize) -> String {
+        let function = self.function;
+        let (params, result) =
+            (self.params(function.entry()), self.printer.type_names.text(function.result));
+        let place = moved(Location::default(), function.location);
+        let mut text =
+            format!("fn {}({params}) -> {result}{place} {{\n", self.printer.functions[id]);
+        let mut location = function.location;
+        for (number, block) in std::mem::take(&mut self.order).into_iter().enumerate() {
+            match self.params(block) {
+                _ if number == 0 => {}
+                params if params.is_empty() => text += &format!("  b{number}:\n"),
+                params => text += &format!("  b{number}({params}):\n"),
+            }
+            for inst in &function.blocks[block].insts {
+                text += &format!("    {}{}\n", self.inst(inst), moved(location, inst.location));
+                location = inst.location;
+            }
+            text += &format!("    {}\n", self.terminator(&function.blocks[block].terminator));
+        }
+        text + "}\n"
+    }
+
+    fn params(&mut self, block: Block) -> String {
+        let function = self.function;
+        commas(function.blocks[block].params.iter().enumerate().map(|(position, &param)| {
+            let is_borrowed = block == function.entry()
+                && function.ownership.get(position) == Some(&Ownership::Borrowed);
+            format!("{}{}", if is_borrowed { "borrowed " } else { "" }, self.typed(param))
+        }))
+    }
+
+    fn typed(&mut self, value: Value) -> String {
+        format!(
+            "{}: {}",
+            self.value(value),
+            self.printer.type_names.text(self.function.values[value])
+        )
+    }
+
+    fn value(&self, value: Value) -> String {
+        self.values
+            .get(&value)
+            .map_or_else(|| format!("undefined{}", index(value)), |n| format!("v{n}"))
+    }
+
+    fn inst(&mut self, inst: &Inst) -> String {
+        let (printer, ty) = (&*self.printer, self.function.values[inst.result]);
+        let shape = printer.types.shape(ty);
+        let args = inst.args.iter().map(|&arg| self.value(arg));
+        let (action, is_inferred) = match inst.op {
+            Op::Scalar(value) => (printer.scalar(ty, value), *shape == Shape::Bool),
+            Op::Constant(id) if printer.constants[index(id)].is_some() || *shape == Shape::Str => {
+                (printer.constant(id), true)
+            }
+            Op::Constant(id) => (format!("constant {}", printer.constant(id)), false),
+            Op::Record | Op::Cell => {
+                (format!("{}({})", self.mnemonic(inst), printer.labelled(ty, args)), true)
+            }
+            _ => {
+                let is_written = matches!(
+                    inst.op,
+                    Op::Convert
+                        | Op::Reinterpret
+                        | Op::Variant(_)
+                        | Op::Sequence(Sequence::New)
+                        | Op::Memory(Memory::Reuse { .. } | Memory::Hole | Memory::Read)
+                );
+                (format!("{}({})", self.mnemonic(inst), commas(args)), !is_written)
+            }
+        };
+        match is_inferred {
+            _ if !self.values.contains_key(&inst.result) => action,
+            true => format!("{} = {action}", self.value(inst.result)),
+            false => format!("{} = {action}", self.typed(inst.result)),
+        }
+    }
+
+    /// All that stands before an instruction's operands.
+    fn mnemonic(&self, inst: &Inst) -> String {
+        let (printer, values) = (&*self.printer, &self.function.values);
+        let of_operand =
+            |position| printer.member(values[*inst.args.first().unwrap_or(&inst.result)], position);
+        let of_result = |position| printer.member(values[inst.result], position);
+        match inst.op {
+            Op::Record | Op::Cell => match printer.types.shape(values[inst.result]) {
+                Shape::Record(_) => "record".into(),
+                Shape::Tuple(_) => "tuple".into(),
+                Shape::Ref(_) => "ref".into(),
+                _ => "box".into(),
+            },
+            Op::Field(field) => format!("field {}", of_operand(field)),
+            Op::Variant(variant) => format!("variant {}", of_result(variant)),
+            Op::Payload { variant, field } => format!("payload {} {field}", of_operand(variant)),
+            Op::Load(field) => format!("load {}", of_operand(field)),
+            Op::Store(field) => format!("store {}", of_operand(field)),
+            Op::Take(field) => format!("take {}", of_operand(field)),
+            Op::Put(field) => format!("put {}", of_operand(field)),
+            Op::LoadGlobal(id) => format!("load_global {}", printer.globals[index(id)]),
+            Op::StoreGlobal(id) => format!("store_global {}", printer.globals[index(id)]),
+            Op::Call(id) => format!("call {}", printer.functions[index(id)]),
+            Op::Closure(id) => format!("closure {}", printer.functions[index(id)]),
+            Op::CallExtern(id) => {
+                format!("call_extern {}", spell_name(&printer.program.externs[id].name))
+            }
+            Op::Memory(ref op) => memory_mnemonic(op, &of_operand, &of_result),
+            ref op => {
+                PLAIN.iter().find(|plain| plain.1 == *op).map_or("unknown", |plain| plain.0).into()
+            }
+        }
+    }
+
+    fn terminator(&self, terminator: &Terminator) -> String {
+        match terminator {
+            Terminator::Jump(edge) => format!("jump {}", self.edge(edge)),
+            Terminator::Branch(on, [yes, no]) => {
+                format!("branch {}, {}, {}", self.value(*on), self.edge(yes), self.edge(no))
+            }
+            Terminator::Switch { on, cases, default } => {
+                let key = |key| self.printer.scalar(self.function.values[*on], key);
+                let cases = cases
+                    .iter()
+                    .map(|(case, edge)| format!("{} => {}", key(*case), self.edge(edge)));
+                let default = default.iter().map(|edge| format!("_ => {}", self.edge(edge)));
+                format!("switch {} {{ {} }}", self.value(*on), commas(cases.chain(default)))
+            }
+            Terminator::Return(value) => format!("return {}", self.value(*value)),
+            Terminator::Crash(message) => format!("crash {}", self.value(*message)),
+            Terminator::Unreachable => "unreachable".into(),
+        }
+    }
+
+    fn edge(&self, edge: &Edge) -> String {
+        match commas(edge.args.iter().map(|&arg| self.value(arg))) {
+            args if args.is_empty() => format!("b{}", self.blocks[&edge.to]),
+            args => format!("b{}({args})", self.blocks[&edge.to]),
+        }
+    }
+}
+
+/// Whether an operation is there for its effect, so that an unused result needs no name.
+fn is_statement(op: &Op) -> bool {
+    use Memory::{Fill, Free, Release, ReleaseShared, Retain};
+    matches!(
+        op,
+        Op::Store(_)
+            | Op::Put(_)
+            | Op::StoreGlobal(_)
+            | Op::Call(_)
+            | Op::CallClosure
+            | Op::CallExtern(_)
+    ) || matches!(op, Op::Memory(Retain(_) | Release(_) | ReleaseShared(_) | Free { .. } | Fill))
+}
+
+fn memory_mnemonic(
+    op: &Memory,
+    of_operand: &dyn Fn(u32) -> String,
+    of_result: &dyn Fn(u32) -> String,
+) -> String {
+    let known =
+        |variant: Option<u32>| variant.map(|v| format!(" {}", of_operand(v))).unwrap_or_default();
+    let maybe = |nullable| if nullable { "?" } else { "" };
+    match *op {
+        Memory::Retain(variant) => format!("retain{}", known(variant)),
+        Memory::Release(variant) => format!("release{}", known(variant)),
+        Memory::IsUnique(variant) => format!("is_unique {}", of_operand(variant)),
+        Memory::ReleaseShared(variant) => format!("release_shared {}", of_operand(variant)),
+        Memory::Token(variant) => format!("token {}", of_operand(variant)),
+        Memory::Free { size, nullable } => format!("free{} {size}", maybe(nullable)),
+        Memory::Reuse { variant, nullable, ref unchanged } => {
+            let kept = if unchanged.is_empty() {
+                String::new()
+            } else {
+                format!(" keeping {unchanged:?}")
+            };
+            format!("reuse{} {}{kept}", maybe(nullable), of_result(variant))
+        }
+        Memory::Hole => "hole".into(),
+        Memory::SlotAddress { variant, slot } => {
+            format!("slot_address {} {slot}", of_operand(variant))
+        }
+        Memory::Local => "local".into(),
+        Memory::Fill => "fill".into(),
+        Memory::Read => "read".into(),
+    }
+}
