@@ -2,11 +2,12 @@
 //!
 //! Once they are in, every operation has a fixed effect on counts:
 //! - Constructors (`Record`, `Variant`, `Cell`, `Closure`, `Sequence::New`), `CallClosure`,
-//!   `Reinterpret`, `StoreGlobal`, `Return`, and the owned parameters of a `Call` take over their arguments.
+//!   `StoreGlobal`, `Return`, and the owned parameters of a `Call` take over their arguments.
 //! - `Store` and `Put` take over the new value; `Store` and `StoreGlobal` release the old one.
-//! - A sequence operation that gives a sequence takes over its sequence and any item. `Concat`
+//! - A sequence operation that changes a sequence takes over that sequence and any item. `Concat`
 //!   only looks at its second sequence.
 //! - `Field`, `Payload`, `Load`, `LoadGlobal` and `Sequence::Get` give a borrowed value: no count changes.
+//!   So do `Slice` and `Reinterpret`, whose result is a view of the same buffer.
 //! - Both `Take`s give an owned value. Static data ignores counting, so a `Constant` may be treated as either.
 //! - Everything else only looks at its arguments, and edges just pass values on.
 
@@ -36,6 +37,13 @@ pub enum Memory {
     /// `(T) -> U64`: that variant's cell, which has no other reference, as a token for its bare
     /// memory. Its fields are not released. The token 0 stands for no memory.
     Token(u32),
+    /// `() -> U64`: a token for a new cell.
+    Allocate {
+        /// The size of the cell in bytes.
+        size: u32,
+    },
+    /// `(T) -> U64`: a token for a new cell with the same bits as that variant's cell. No count changes.
+    Duplicate(u32),
     /// `(U64) -> {}`: frees the cell of a token of this size in bytes.
     Free {
         /// The size of the cell.
@@ -49,10 +57,10 @@ pub enum Memory {
         variant: u32,
         /// Whether the token may be 0, in which case a new cell is made and all of it written.
         nullable: bool,
-        /// The slots of the cell that hold the right value already.
+        /// The slots of the cell that need no write. If there are any, the cell was of this variant.
         unchanged: SmallVec<[u32; 4]>,
     },
-    /// `() -> T`: a stand-in for a one-word value that `Fill` will supply.
+    /// `() -> T`: a stand-in for a value that is never read, such as one that `Fill` will replace.
     Hole,
     /// `(T) -> U64`: the address of a slot in the cell of that variant.
     SlotAddress {
