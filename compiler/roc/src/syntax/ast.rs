@@ -84,13 +84,13 @@ pub(crate) enum StatementKind {
     Alias {
         name: Name,
         parameters: Vec<Name>,
-        body: Type,
+        body: Annotation,
     },
     /// `Name a b := body implements [...]`.
     Opaque {
         name: Name,
         parameters: Vec<Name>,
-        body: Type,
+        body: Annotation,
         implements: Vec<Implements>,
     },
     /// `Name implements` and its members.

@@ -220,8 +220,7 @@ impl Parser<'_> {
         let parameters = self.type_parameters();
         let sign = if form == Form::Alias { Kind::Colon } else { Kind::ColonEquals };
         self.expect(sign, "a type variable")?;
-        // A `where` clause here adds nothing: the functions over the type state their own.
-        let body = self.annotation()?.ty;
+        let body = self.annotation()?;
         if form == Form::Alias {
             return Ok(StatementKind::Alias { name, parameters, body });
         }
