@@ -4,7 +4,7 @@
 //! `check(FileId, Options, &mut Context) -> Option<Box<dyn Checked>>`,
 //! which reads a file and its imports and gives `None` if it reported an error.
 
-use coil_source::{Diagnostic, Sources};
+use coil_source::{Diagnostic, Sources, Span};
 use coil_types::{Recursion, TypeId, Types};
 
 use crate::Program;
@@ -50,6 +50,11 @@ pub trait Checked {
 
     /// The type that an expression such as `Tree I64` names at the top level of the file.
     fn resolve_type(&mut self, expression: &str, context: &mut Context<'_>) -> Option<TypeId>;
+
+    /// Where the file declares a type, for messages about its layout.
+    fn declaration(&self, _name: &str) -> Option<Span> {
+        None
+    }
 
     /// The program, specialized and lowered.
     fn lower(&mut self, goal: Goal, context: &mut Context<'_>) -> Option<Program>;
