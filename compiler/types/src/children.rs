@@ -94,6 +94,12 @@ impl<T: Copy> Shape<T> {
         all.into_iter()
     }
 
+    /// The same constructor over these children, one for each of its own.
+    pub(crate) fn with_children<U>(&self, children: impl IntoIterator<Item = U>) -> Shape<U> {
+        let mut children = children.into_iter();
+        self.map(|_| children.next().expect("there is one for each child"))
+    }
+
     /// The children that stand in the place of the type itself, with no constructor between.
     pub(crate) fn unguarded_children(&self) -> Vec<T> {
         match self {

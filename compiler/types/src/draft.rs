@@ -98,6 +98,31 @@ impl Draft {
         &self.nodes[id.0]
     }
 
+    /// The nodes from `known.len()` on, numbered from 0, with `known` as the types of those before.
+    pub(crate) fn rest(&self, known: &[TypeId]) -> Self {
+        let mut rest = Self::new();
+        let ids: Vec<DraftId> = (known.len()..self.len()).map(|_| rest.reserve()).collect();
+        for (offset, &id) in ids.iter().enumerate() {
+            let mut moved = |old: DraftId| match known.get(old.index()) {
+                Some(&ty) => rest.existing(ty),
+                None => ids[old.index() - known.len()],
+            };
+            rest.nodes[id.0] = match self.node(DraftId::new(known.len() + offset)) {
+                Node::Alias(other) => Node::Alias(moved(*other)),
+                Node::Shape(shape) => Node::Shape(shape.map(moved)),
+                leaf => leaf.clone(),
+            };
+        }
+        rest
+    }
+
+    /// Forgets all but the first `len` nodes.
+    pub(crate) fn truncate(&mut self, len: usize) {
+        self.nodes =
+            std::mem::take(&mut self.nodes).into_iter().take(len).map(|(_, node)| node).collect();
+        self.names.retain(|id, _| id.index() < len);
+    }
+
     /// The numbers of the nodes that a node points to.
     pub(crate) fn successors(&self, index: usize) -> impl Iterator<Item = usize> + use<> {
         let (alias, children) = match self.node(DraftId::new(index)) {

@@ -1,9 +1,13 @@
 //! A complete normal form for recursive structural types.
 
+mod alias;
+mod binders;
+mod budget;
 mod children;
 mod draft;
 mod error;
 mod fingerprint;
+mod laws;
 mod normalize;
 mod parts;
 mod recursion;
@@ -12,11 +16,12 @@ mod scc;
 mod shape;
 mod store;
 
+pub use alias::{AliasId, Aliases, Call, Term, TermId};
 pub use draft::{Draft, DraftId, Normalized};
 pub use error::{TypeError, TypeErrorKind};
 pub use fingerprint::Fingerprint;
 pub use parts::{Access, Indexer, Literal, Pack, Property, Signature, Table, Tail, Variable};
-pub use recursion::Recursion;
+pub use recursion::{Declaration, Recursion, Refusal, Syntax, check_recursion};
 pub use scc::{Components, strongly_connected_components};
 pub use shape::{Field, Int, Name, Shape, Variant};
 pub use store::{TypeId, Types};

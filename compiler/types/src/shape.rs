@@ -70,7 +70,8 @@ pub enum Shape<T> {
     /// a union and none a subtype of another.
     Union(Vec<T>),
     /// The values of every member. A canonical one has two or more members, sorted by fingerprint,
-    /// none a union or an intersection, and at most one a table.
+    /// none a union or an intersection, and none a supertype of another. Its tables are merged into
+    /// one, unless their indexers have different keys.
     Intersection(Vec<T>),
     /// The values outside a type. In a canonical one, that is no union, intersection or negation.
     Negation(T),

@@ -10,7 +10,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::fingerprint::{Child, encode};
 use crate::normalize::{ComponentIndex, Link};
-use crate::{Fingerprint, Literal, Shape, TypeError};
+use crate::{Fingerprint, Literal, Shape, TypeError, Variable, binders, laws};
 
 /// A canonical type. Within one [`Types`], two ids are equal exactly when the types are equivalent.
 ///
@@ -19,7 +19,6 @@ use crate::{Fingerprint, Literal, Shape, TypeError};
 pub struct TypeId(u32);
 
 /// The table of canonical types.
-#[derive(Default)]
 pub struct Types {
     shapes: IndexSet<Shape<TypeId>, FxBuildHasher>,
     entries: Vec<Entry>,
@@ -36,6 +35,10 @@ struct Entry {
     component: Range<u32>,
     /// Whether everything that it reaches says how it is stored.
     is_representation: bool,
+    /// Whether it reaches an application of a type function.
+    has_application: bool,
+    /// Sorted.
+    free_variables: Box<[Variable]>,
 }
 
 impl TypeId {
@@ -45,10 +48,19 @@ impl TypeId {
     }
 }
 
+impl Default for Types {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
 impl Types {
-    /// An empty table.
+    /// A new table.
     pub fn new() -> Self {
-        Self::default()
+        let (shapes, entries, components, indexes, representations) = Default::default();
+        let mut types = Self { shapes, entries, components, indexes, representations };
+        types.insert(Shape::Singleton(Literal::Nil));
+        types
     }
 
     /// The canonical type with this constructor over these canonical children.
@@ -64,7 +76,10 @@ impl Types {
     /// As [`Types::intern`], with an error if a name appears twice or the laws pass a limit.
     pub fn try_intern(&mut self, mut shape: Shape<TypeId>) -> Result<TypeId, TypeError> {
         shape.sort_names()?;
-        Ok(self.insert(shape))
+        if !laws::may_apply(self, &shape) {
+            return Ok(self.insert(shape));
+        }
+        Ok(self.add_by_laws(vec![shape.map(Link::Stored)])?[0])
     }
 
     /// The outermost constructor of a type.
@@ -94,13 +109,9 @@ impl Types {
     }
 
     /// The number of types.
+    #[expect(clippy::len_without_is_empty, reason = "a table is never empty")]
     pub fn len(&self) -> usize {
         self.entries.len()
-    }
-
-    /// Whether there are no types yet.
-    pub fn is_empty(&self) -> bool {
-        self.entries.is_empty()
     }
 
     /// The record without fields.
@@ -109,12 +120,21 @@ impl Types {
     }
 
     /// The type of the absent value.
-    pub fn nil(&mut self) -> TypeId {
-        self.insert(Shape::Singleton(Literal::Nil))
+    pub fn nil(&self) -> TypeId {
+        // It is the first entry of every table.
+        TypeId(0)
     }
 
     pub(crate) fn is_representation(&self, ty: TypeId) -> bool {
         self.entries[ty.index()].is_representation
+    }
+
+    pub(crate) fn has_application(&self, ty: TypeId) -> bool {
+        self.entries[ty.index()].has_application
+    }
+
+    pub(crate) fn free_variables(&self, ty: TypeId) -> &[Variable] {
+        &self.entries[ty.index()].free_variables
     }
 
     /// Finds or adds a shape whose names are sorted and to which no law applies.
@@ -130,6 +150,10 @@ impl Types {
                 component: 0..0,
                 is_representation: says_how_it_is_stored(shape)
                     && shape.children().all(|child| self.is_representation(child)),
+                has_application: matches!(shape, Shape::Application { .. })
+                    || shape.children().any(|child| self.has_application(child)),
+                free_variables: binders::free_in_node(shape, |child| self.free_variables(child))
+                    .into(),
             });
         }
         TypeId(index as u32)
@@ -151,10 +175,18 @@ impl Types {
             let mut outside = shape.children().filter_map(Link::stored);
             says_how_it_is_stored(shape) && outside.all(|child| self.is_representation(child))
         });
-        self.entries.extend((0..count).map(|rank| Entry {
+        let has_application = members.iter().any(|shape| {
+            let mut outside = shape.children().filter_map(Link::stored);
+            matches!(shape, Shape::Application { .. })
+                || outside.any(|child| self.has_application(child))
+        });
+        let free = binders::free_in_piece(self, members);
+        self.entries.extend((0..count).zip(free).map(|(rank, free)| Entry {
             fingerprint: Fingerprint::of_member(&hash, rank),
             component: first..first + count,
             is_representation,
+            has_application,
+            free_variables: free.into(),
         }));
         self.shapes.reserve(members.len());
         for member in members {

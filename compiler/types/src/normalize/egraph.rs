@@ -89,6 +89,33 @@ impl Graph {
         self.egraph.find(id)
     }
 
+    /// The form of a class. That of a canonical type is unfolded by one step.
+    pub(crate) fn shape(&mut self, types: &Types, id: Id) -> Shape<Id> {
+        match self.forms[usize::from(self.find(id))].clone() {
+            Form::Stored(ty) => types.shape(ty).map(|child| self.stored(child)),
+            Form::Shape(shape) => shape.map(|child| self.find(child)),
+            Form::None => unreachable!("a hole is filled before it is read"),
+        }
+    }
+
+    /// The forms that `roots` reach, the class of each, and where the roots are among them.
+    pub(crate) fn reachable(&self, roots: &[Id]) -> (Piece, Vec<Id>, Vec<Link>) {
+        let mut classes = IndexSet::<Id, FxBuildHasher>::default();
+        let link = |classes: &mut IndexSet<_, _>, id| {
+            let class = self.find(id);
+            match self.forms[usize::from(class)] {
+                Form::Stored(ty) => Link::Stored(ty),
+                _ => Link::Local(classes.insert_full(class).0 as u32),
+            }
+        };
+        let roots = roots.iter().map(|&root| link(&mut classes, root)).collect();
+        let mut piece = Piece::new();
+        while let Some(&class) = classes.get_index(piece.len()) {
+            piece.push(self.local_form(class).map(|child| link(&mut classes, child)));
+        }
+        (piece, classes.into_iter().collect(), roots)
+    }
+
     /// Merges the congruent and the bisimilar among `nodes`, which must be all that was loaded.
     /// Gives what is left, in canonical order, and the position there of each of `nodes`.
     pub(crate) fn minimize(&mut self, types: &Types, nodes: &[Id]) -> (Piece, Vec<u32>) {
@@ -124,11 +151,14 @@ impl Graph {
                 _ => Link::Local(position[child]),
             }
         };
-        let shape = |&class: &Id| match &self.forms[usize::from(class)] {
-            Form::Shape(shape) => shape.map(link),
-            _ => unreachable!("a loaded node has a shape"),
-        };
-        classes.iter().map(shape).collect()
+        classes.iter().map(|&class| self.local_form(class).map(link)).collect()
+    }
+
+    fn local_form(&self, leader: Id) -> &Shape<Id> {
+        match &self.forms[usize::from(leader)] {
+            Form::Shape(shape) => shape,
+            _ => unreachable!("holes are filled, and canonical types are leaves"),
+        }
     }
 
     fn add_node(&mut self, op: Op, children: &[Id], form: Form) -> Id {

@@ -8,6 +8,8 @@
 //! 3. The hash of the ranked members finds an old copy of the whole cycle, if there is one.
 //! 4. [`embed`] finds an old cycle of which this one is a partial unrolling.
 //! 5. Otherwise it is new.
+//!
+//! Unions, intersections, tables and signatures first go through [`laws`] and [`binders`].
 
 pub(crate) mod egraph;
 mod embed;
@@ -15,10 +17,11 @@ mod refine;
 
 use std::borrow::Borrow;
 
+use crate::budget::Budget;
 use crate::draft::Node;
 use crate::fingerprint::{Child, encode};
 use crate::{
-    Draft, DraftId, Normalized, Shape, TypeError, TypeErrorKind, TypeId, Types,
+    Draft, DraftId, Normalized, Shape, TypeError, TypeErrorKind, TypeId, Types, binders, laws,
     strongly_connected_components,
 };
 use egraph::Graph;
@@ -29,8 +32,25 @@ impl Types {
     /// not on that of the table.
     pub fn normalize(&mut self, draft: impl Borrow<Draft>) -> Result<Normalized, TypeError> {
         self.add_components(draft.borrow(), Self::try_intern, |types, piece| {
-            Ok(types.add_cycle(piece))
+            match piece.iter().any(laws::concern) {
+                true => types.add_by_laws(piece),
+                false => Ok(types.add_cycle(piece)),
+            }
         })
+    }
+
+    /// The canonical type of each node of a piece to which laws may apply.
+    pub(crate) fn add_by_laws(&mut self, piece: Piece) -> Result<Vec<TypeId>, TypeError> {
+        let mut budget = Budget::for_piece(self, &piece);
+        let (piece, roots) = laws::apply(self, piece, &mut budget)?;
+        let (draft, roots) = binders::renumber(self, &piece, &roots, &mut budget)?;
+        // The laws both make and break cycles, so the components are found anew.
+        let normalized = self.add_components(
+            &draft,
+            |types, shape| Ok(types.insert(shape)),
+            |types, piece| Ok(types.add_cycle(piece)),
+        )?;
+        Ok(roots.into_iter().map(|root| normalized[root]).collect())
     }
 
     /// Takes the components of a draft bottom-up, giving nodes on no cycle to `single`, and cycles to `cycle`.
@@ -93,7 +113,7 @@ impl Types {
 pub(crate) type Piece = Vec<Shape<Link>>;
 
 /// An edge of a [`Piece`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Link {
     Local(u32),
     Stored(TypeId),
@@ -167,4 +187,13 @@ fn find_unguarded(piece: &Piece) -> Option<usize> {
     let bare = |node: usize| piece[node].unguarded_children().into_iter().filter_map(Link::local);
     let components = strongly_connected_components(piece.len(), bare);
     (0..piece.len()).find(|&node| components.is_cyclic(node))
+}
+
+/// The nodes that point to each node, once for each edge.
+pub(crate) fn parents(piece: &[Shape<Link>]) -> Vec<Vec<usize>> {
+    let mut parents = vec![Vec::new(); piece.len()];
+    for (parent, shape) in piece.iter().enumerate() {
+        shape.children().filter_map(Link::local).for_each(|child| parents[child].push(parent));
+    }
+    parents
 }

@@ -1,0 +1,160 @@
+//! Disjunctive normal form: a union of intersections of atoms, some of them negated.
+//!
+//! An atom is any class whose form is no union, intersection or negation. `Bool` is spelled as its two
+//! singletons. `Never` has no conjuncts, and `Any` is the conjunct without factors.
+
+use egg::Id;
+use rustc_hash::FxHashMap;
+
+use super::kind::{are_disjoint, contains, is_definite};
+use crate::budget::Budget;
+use crate::{Shape, TypeError};
+
+/// Sorted, without repeats.
+pub(super) type Dnf = Vec<Conjunct>;
+
+/// Sorted, without repeats.
+pub(super) type Conjunct = Vec<Factor>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(super) struct Factor {
+    pub(super) atom: Id,
+    pub(super) negated: bool,
+}
+
+/// The atoms met so far, and the operations on forms over them.
+pub(super) struct Atoms {
+    shapes: FxHashMap<Id, Shape<Id>>,
+    unknown: Factor,
+}
+
+impl Atoms {
+    pub(super) fn new(unknown: Id) -> Self {
+        let shapes = FxHashMap::from_iter([(unknown, Shape::Unknown)]);
+        Self { shapes, unknown: Factor { atom: unknown, negated: false } }
+    }
+
+    pub(super) fn add(&mut self, atom: Id, shape: Shape<Id>) -> Dnf {
+        self.shapes.insert(atom, shape);
+        vec![vec![Factor { atom, negated: false }]]
+    }
+
+    pub(super) fn shape(&self, factor: Factor) -> &Shape<Id> {
+        &self.shapes[&factor.atom]
+    }
+
+    pub(super) fn or(&self, mut all: Dnf, budget: &mut Budget) -> Result<Dnf, TypeError> {
+        loop {
+            budget.spend(all.len())?;
+            all.sort_unstable();
+            all.dedup();
+            let tops = [vec![], vec![self.unknown]];
+            if let Some(top) = tops.into_iter().find(|top| all.binary_search(top).is_ok()) {
+                return Ok(vec![top]);
+            }
+            if !self.fill_holes(&mut all, budget)? {
+                return Ok(all);
+            }
+        }
+    }
+
+    pub(super) fn and(&self, operands: &[&Dnf], budget: &mut Budget) -> Result<Dnf, TypeError> {
+        // Operands of one conjunct go in together, so that a long list of overloads is linear.
+        let (plain, unions): (Vec<&Dnf>, Vec<&Dnf>) =
+            operands.iter().partition(|dnf| dnf.len() == 1);
+        let factors: Conjunct = plain.into_iter().flatten().flatten().copied().collect();
+        budget.spend(factors.len())?;
+        let mut product = Dnf::from_iter(self.simplify(factors));
+        for union in unions {
+            product = self.multiply(&product, union, budget)?;
+        }
+        Ok(product)
+    }
+
+    pub(super) fn not(&self, dnf: &Dnf, budget: &mut Budget) -> Result<Dnf, TypeError> {
+        let flip = |factor: &Factor| vec![Factor { negated: !factor.negated, ..*factor }];
+        let mut operands = vec![vec![vec![self.unknown]]];
+        for conjunct in dnf {
+            let flipped = conjunct.iter().filter(|&&factor| factor != self.unknown).map(flip);
+            operands.push(self.or(flipped.collect(), budget)?);
+        }
+        self.and(&operands.iter().collect::<Vec<_>>(), budget)
+    }
+
+    fn multiply(&self, left: &Dnf, right: &Dnf, budget: &mut Budget) -> Result<Dnf, TypeError> {
+        // `(a | b) & (a | c)` is `a | (b & c)`, and two singletons that differ share nothing.
+        let (mut product, left_only): (Dnf, Dnf) =
+            left.iter().cloned().partition(|conjunct| right.binary_search(conjunct).is_ok());
+        let right_only: Vec<_> = right.iter().filter(|c| left.binary_search(c).is_err()).collect();
+        let wide: Vec<_> = right_only.iter().copied().filter(|c| !self.is_singleton(c)).collect();
+        for a in &left_only {
+            for b in if self.is_singleton(a) { &wide } else { &right_only } {
+                budget.spend(a.len() + b.len())?;
+                product.extend(self.simplify([a.as_slice(), b].concat()));
+            }
+        }
+        self.or(product, budget)
+    }
+
+    fn is_singleton(&self, conjunct: &Conjunct) -> bool {
+        matches!(conjunct[..], [only] if !only.negated && matches!(self.shape(only), Shape::Singleton(_)))
+    }
+
+    /// A conjunct without the factors that add nothing, or `None` if it has no values.
+    fn simplify(&self, mut factors: Conjunct) -> Option<Conjunct> {
+        factors.sort_unstable();
+        factors.dedup();
+        if factors.windows(2).any(|pair| pair[0].atom == pair[1].atom) {
+            return None;
+        }
+        if factors.len() > 1 {
+            factors.retain(|&factor| factor != self.unknown);
+        }
+        let is_string = |factor: &Factor| *self.shape(*factor) == Shape::Str;
+        let no_strings = factors.iter().copied().find(|factor| factor.negated && is_string(factor));
+        // All definite factors must be of one kind, so it is enough to hold each against the narrowest.
+        let definite = factors.iter().filter(|f| !f.negated && is_definite(self.shape(**f)));
+        let narrowest = definite.min_by_key(|factor| is_string(factor)).copied();
+
+        let mut kept = Conjunct::with_capacity(factors.len());
+        for factor in factors {
+            let shape = self.shape(factor);
+            let (inside, outside) = match narrowest.filter(|&narrowest| narrowest != factor) {
+                Some(n) => (contains(shape, self.shape(n)), are_disjoint(shape, self.shape(n))),
+                None => (false, false),
+            };
+            let (always, never) =
+                if factor.negated { (outside, inside) } else { (inside, outside) };
+            if never {
+                return None;
+            }
+            let is_implied = factor.negated
+                && no_strings.is_some_and(|all| all != factor && contains(self.shape(all), shape));
+            if !always && !is_implied {
+                kept.push(factor);
+            }
+        }
+        Some(kept)
+    }
+
+    /// Drops each negated factor whose atom another member holds: `(a & ~b) | b` is `a | b`.
+    fn fill_holes(&self, all: &mut Dnf, budget: &mut Budget) -> Result<bool, TypeError> {
+        let holes = all.iter().flatten().filter(|factor| factor.negated).count();
+        if holes == 0 {
+            return Ok(false);
+        }
+        let lone: Vec<Factor> = all.iter().filter(|c| c.len() == 1).map(|c| c[0]).collect();
+        budget.spend(holes * lone.len())?;
+        let fills = |member: Factor, hole: Factor| match member.negated {
+            false => member.atom == hole.atom || contains(self.shape(member), self.shape(hole)),
+            true => are_disjoint(self.shape(member), self.shape(hole)),
+        };
+        for conjunct in all.iter_mut() {
+            conjunct.retain(|&f| !f.negated || !lone.iter().any(|&member| fills(member, f)));
+            if conjunct.is_empty() {
+                conjunct.push(self.unknown);
+            }
+        }
+        Ok(all.iter().flatten().filter(|factor| factor.negated).count() < holes)
+    }
+}

@@ -1,0 +1,142 @@
+//! The laws of unions and intersections, as rewrites in the e-graph.
+//!
+//! After them, equivalent types are bisimilar, so refinement can finish the job. Each pass reads one
+//! state of the graph and applies all its rewrites at the end, so the order of nodes does not matter.
+//!
+//! 1. [`flatten`] makes every connective a union of intersections of atoms, and merges tables.
+//! 2. Tables that must hold a value of an empty type become `Never`. If any did, 1 runs again.
+//! 3. [`absorb`] drops the members that [`subtype`] finds needless, also through cycles.
+
+mod absorb;
+mod dnf;
+mod flatten;
+mod kind;
+mod subtype;
+
+use egg::Id;
+
+use crate::budget::Budget;
+use crate::normalize::egraph::Graph;
+use crate::normalize::{Link, Piece};
+use crate::{Pack, Shape, Tail, TypeError, TypeId, Types};
+use subtype::Subtyping;
+
+/// A piece to which no law applies, and what each node of the old piece became.
+pub(crate) fn apply(
+    types: &mut Types,
+    piece: Piece,
+    budget: &mut Budget,
+) -> Result<(Piece, Vec<Link>), TypeError> {
+    let (mut graph, roots) = Graph::load(piece);
+    if roots.len() > 1 {
+        graph.minimize(types, &roots);
+    }
+    let (_, mut classes, _) = graph.reachable(&roots);
+    let mut piece;
+    loop {
+        flatten::flatten(types, &mut graph, &classes, budget)?;
+        (piece, classes, _) = graph.reachable(&roots);
+        let empty = empty_nodes(types, &piece);
+        if empty.is_empty() {
+            break;
+        }
+        let never = graph.stored(types.insert(Shape::Never));
+        empty.into_iter().for_each(|node| graph.rewrite(classes[node], never));
+        (_, classes, _) = graph.reachable(&roots);
+    }
+
+    let mut subtyping = Subtyping::new(types, &piece, budget);
+    let mut rewrites = Vec::new();
+    for (shape, &class) in piece.iter().zip(&classes) {
+        if let Some(smaller) = absorb::absorb(&mut subtyping, shape)? {
+            let smaller: Shape<Id> = smaller.map(|link| match link {
+                Link::Local(node) => classes[node as usize],
+                Link::Stored(ty) => graph.stored(ty),
+            });
+            rewrites.push((class, add_set(&mut graph, smaller)));
+        }
+    }
+    rewrites.into_iter().for_each(|(old, new)| graph.rewrite(old, new));
+    let (piece, _, roots) = graph.reachable(&roots);
+    Ok((piece, roots))
+}
+
+/// Whether any law is about this constructor.
+pub(crate) fn concern<T>(shape: &Shape<T>) -> bool {
+    use Shape::*;
+    matches!(shape, Union(_) | Intersection(_) | Negation(_) | Table(_) | Signature(_) | Pack(_))
+}
+
+/// Whether a law might change this constructor over canonical children.
+pub(crate) fn may_apply(types: &Types, shape: &Shape<TypeId>) -> bool {
+    let spreads = |pack: &Pack<TypeId>| matches!(pack.tail, Tail::Spread(_));
+    match shape {
+        Shape::Table(_) => {
+            required_children(shape).into_iter().any(|ty| *types.shape(ty) == Shape::Never)
+        }
+        Shape::Signature(signature) => {
+            !signature.generics.is_empty()
+                || spreads(&signature.params)
+                || spreads(&signature.results)
+        }
+        Shape::Pack(pack) => spreads(pack),
+        _ => concern(shape),
+    }
+}
+
+impl Types {
+    /// Whether every value of `sub` can stand for one of `sup`. This is the relation by which unions
+    /// absorb their members: `Any` is only a top type, and an optional property must be there.
+    pub fn is_subtype(&self, sub: TypeId, sup: TypeId) -> Result<bool, TypeError> {
+        let mut budget = Budget::for_laws(0);
+        Subtyping::new(self, &[], &mut budget).holds(Link::Stored(sub), Link::Stored(sup))
+    }
+}
+
+/// Adds a union or an intersection; one of a single member is that member.
+fn add_set(graph: &mut Graph, set: Shape<Id>) -> Id {
+    match &set {
+        Shape::Union(members) | Shape::Intersection(members) if members.len() == 1 => members[0],
+        _ => graph.add(set),
+    }
+}
+
+/// The children that must all have values for a type to have any.
+fn required_children<T: Copy>(shape: &Shape<T>) -> Vec<T> {
+    match shape {
+        Shape::Table(table) => table.properties.iter().filter_map(|p| p.access.read).collect(),
+        Shape::Intersection(members) => members.clone(),
+        _ => Vec::new(),
+    }
+}
+
+/// The nodes that have no values. A cycle alone does not make one empty, as a table can hold itself.
+fn empty_nodes(types: &Types, piece: &Piece) -> Vec<usize> {
+    let mut empty = Vec::new();
+    let mut dependents = vec![Vec::new(); piece.len()];
+    // How many more of its children must prove empty before a node is.
+    let mut missing = Vec::with_capacity(piece.len());
+    for (node, shape) in piece.iter().enumerate() {
+        let (children, mut needed) = match shape {
+            Shape::Union(members) => (members.clone(), members.len() as isize),
+            _ => (required_children(shape), 1),
+        };
+        for child in children {
+            match child {
+                Link::Local(child) => dependents[child as usize].push(node),
+                Link::Stored(ty) => needed -= isize::from(*types.shape(ty) == Shape::Never),
+            }
+        }
+        missing.push(needed);
+        empty.extend((needed <= 0).then_some(node));
+    }
+    let mut done = 0;
+    while let Some(&node) = empty.get(done) {
+        done += 1;
+        for &dependent in &dependents[node] {
+            missing[dependent] -= 1;
+            empty.extend((missing[dependent] == 0).then_some(dependent));
+        }
+    }
+    empty
+}

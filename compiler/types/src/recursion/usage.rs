@@ -1,0 +1,162 @@
+//! How each parameter of an alias shows in its expansion: not at all, bare, or under a constructor.
+
+use std::collections::VecDeque;
+use std::hash::Hash;
+
+use rustc_hash::FxHashMap;
+
+use super::{Declaration, Syntax};
+use crate::{Components, strongly_connected_components};
+
+pub(crate) struct Usage<T> {
+    /// The nodes of each body, children first.
+    pub(super) bodies: Vec<Vec<BodyNode<T>>>,
+    /// By alias and parameter.
+    pub(crate) depths: Vec<Vec<Depth>>,
+    /// The sets of aliases that use each other.
+    pub(super) groups: Components,
+}
+
+pub(super) struct BodyNode<T> {
+    pub(super) term: T,
+    pub(super) syntax: Syntax<usize>,
+}
+
+/// The deepest that a parameter stands in a type.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Depth {
+    Absent,
+    /// It is the type, or a member of the union that the type is.
+    Bare,
+    Nested,
+}
+
+impl<T: Copy + Eq + Hash> Usage<T> {
+    pub(crate) fn new(
+        declarations: &[Declaration<T>],
+        mut view: impl FnMut(T) -> Syntax<T>,
+    ) -> Self {
+        let bodies: Vec<_> =
+            declarations.iter().map(|alias| flatten(alias.body, &mut view)).collect();
+        let groups =
+            strongly_connected_components(bodies.len(), |alias| used_aliases(&bodies[alias]));
+        let depths =
+            declarations.iter().map(|alias| vec![Depth::Absent; alias.parameters]).collect();
+        let mut usage = Self { bodies, depths, groups };
+        usage.deepen();
+        usage
+    }
+
+    /// Raises the depths to their least fixed point.
+    fn deepen(&mut self) {
+        let mut users = vec![Vec::new(); self.bodies.len()];
+        for (alias, body) in self.bodies.iter().enumerate() {
+            used_aliases(body).for_each(|used| users[used].push(alias));
+        }
+        let mut queue: VecDeque<usize> = self.groups.iter().flatten().copied().collect();
+        let mut queued = vec![true; self.bodies.len()];
+        while let Some(alias) = queue.pop_front() {
+            queued[alias] = false;
+            if self.depths[alias].iter().all(|&depth| depth == Depth::Nested) {
+                continue;
+            }
+            let mut changed = false;
+            for (parameter, depth) in self.occurrences(alias).pop().unwrap_or_default() {
+                changed |= std::mem::replace(&mut self.depths[alias][parameter], depth) != depth;
+            }
+            for &user in users[alias].iter().filter(|_| changed) {
+                if !std::mem::replace(&mut queued[user], true) {
+                    queue.push_back(user);
+                }
+            }
+        }
+    }
+}
+
+impl<T> Usage<T> {
+    /// For each node of a body, the parameters that show in its expansion.
+    pub(super) fn occurrences(&self, alias: usize) -> Vec<Vec<(usize, Depth)>> {
+        let mut all: Vec<Vec<(usize, Depth)>> = Vec::with_capacity(self.bodies[alias].len());
+        for node in &self.bodies[alias] {
+            let mut found = Vec::new();
+            if let Syntax::Parameter(parameter) = node.syntax
+                && parameter < self.depths[alias].len()
+            {
+                found.push((parameter, Depth::Bare));
+            }
+            for (_, child, outer) in self.live_children(&node.syntax) {
+                found.extend(
+                    all[child].iter().map(|&(parameter, inner)| (parameter, inner.max(outer))),
+                );
+            }
+            found.sort_unstable_by_key(|&(parameter, depth)| (parameter, std::cmp::Reverse(depth)));
+            found.dedup_by_key(|&mut (parameter, _)| parameter);
+            all.push(found);
+        }
+        all
+    }
+
+    /// The children that show in the expansion of a node: the position of each, itself, and its depth.
+    pub(super) fn live_children(
+        &self,
+        syntax: &Syntax<usize>,
+    ) -> impl Iterator<Item = (usize, usize, Depth)> {
+        syntax.children().iter().enumerate().filter_map(move |(position, &child)| {
+            let depth = match syntax {
+                Syntax::Use { alias, .. } => *self.depths[*alias].get(position)?,
+                Syntax::Union(_) => Depth::Bare,
+                _ => Depth::Nested,
+            };
+            (depth != Depth::Absent).then_some((position, child, depth))
+        })
+    }
+}
+
+impl<T> Syntax<T> {
+    pub(super) fn children(&self) -> &[T] {
+        match self {
+            Self::Parameter(_) => &[],
+            Self::Use { args: children, .. } | Self::Union(children) | Self::Other(children) => {
+                children
+            }
+        }
+    }
+}
+
+fn used_aliases<T>(body: &[BodyNode<T>]) -> impl Iterator<Item = usize> {
+    body.iter().filter_map(|node| match node.syntax {
+        Syntax::Use { alias, .. } => Some(alias),
+        _ => None,
+    })
+}
+
+/// The distinct terms of a body, children first and otherwise in source order.
+fn flatten<T: Copy + Eq + Hash>(
+    body: T,
+    view: &mut impl FnMut(T) -> Syntax<T>,
+) -> Vec<BodyNode<T>> {
+    let mut nodes = Vec::new();
+    let mut numbers = FxHashMap::default();
+    let mut stack: Vec<(T, Option<Syntax<T>>)> = vec![(body, None)];
+    while let Some((term, viewed)) = stack.pop() {
+        let Some(syntax) = viewed else {
+            if !numbers.contains_key(&term) {
+                let syntax = view(term);
+                let children = syntax.children().to_vec();
+                stack.push((term, Some(syntax)));
+                stack.extend(children.into_iter().rev().map(|child| (child, None)));
+            }
+            continue;
+        };
+        let children = syntax.children().iter().map(|child| numbers[child]).collect();
+        let syntax = match syntax {
+            Syntax::Parameter(parameter) => Syntax::Parameter(parameter),
+            Syntax::Use { alias, .. } => Syntax::Use { alias, args: children },
+            Syntax::Union(_) => Syntax::Union(children),
+            Syntax::Other(_) => Syntax::Other(children),
+        };
+        numbers.insert(term, nodes.len());
+        nodes.push(BodyNode { term, syntax });
+    }
+    nodes
+}
