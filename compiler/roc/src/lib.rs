@@ -1,3 +1,4 @@
 //! coil's front end for classic Roc.
 
+mod library;
 mod syntax;

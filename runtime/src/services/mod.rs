@@ -5,13 +5,17 @@
 
 mod console;
 mod declare;
+mod math;
 mod numbers;
+mod system;
+mod text;
 
 #[cfg(not(coil_native))]
 pub use declare::{Datum, Kind, Service};
 
 #[cfg(not(coil_native))]
-const TOPICS: &[&[Service]] = &[console::SERVICES, numbers::SERVICES];
+const TOPICS: &[&[Service]] =
+    &[console::SERVICES, math::SERVICES, numbers::SERVICES, system::SERVICES, text::SERVICES];
 
 /// The service with this symbol.
 #[cfg(not(coil_native))]

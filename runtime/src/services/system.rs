@@ -1,0 +1,185 @@
+//! Files, the environment and the clock.
+//!
+//! A service that can fail leaves an error code, or 0, for `coil_last_error`.
+
+use alloc::ffi::CString;
+use alloc::vec::Vec;
+use core::ffi::{CStr, c_char, c_int};
+
+use super::declare::services;
+use crate::native::{libc, output};
+use crate::state::state;
+
+const ENOENT: c_int = 2;
+const EINVAL: c_int = 22;
+const O_RDONLY: c_int = 0;
+const O_WRONLY_CREAT_TRUNC: c_int = 0o1101;
+const AT_FDCWD: c_int = -100;
+const AT_SYMLINK_NOFOLLOW: c_int = 0x100;
+const STATX_TYPE: u32 = 1;
+const CLOCK_REALTIME: c_int = 0;
+const PATH_MAX: usize = 4096;
+const READ_SIZE: usize = 64 << 10;
+
+/// `struct statx`, which unlike `struct stat` is the same on every processor.
+#[repr(C)]
+#[derive(Default)]
+struct Status {
+    before: [u32; 7],
+    mode: u16,
+    after: [u64; 28],
+}
+
+#[repr(C)]
+#[derive(Default)]
+struct Time {
+    seconds: i64,
+    nanos: i64,
+}
+
+unsafe extern "C" {
+    fn open(path: *const c_char, flags: c_int, ...) -> c_int;
+    fn close(fd: c_int) -> c_int;
+    fn unlink(path: *const c_char) -> c_int;
+    fn rename(from: *const c_char, to: *const c_char) -> c_int;
+    fn statx(
+        folder: c_int,
+        path: *const c_char,
+        flags: c_int,
+        mask: u32,
+        out: &mut Status,
+    ) -> c_int;
+    fn getenv(name: *const c_char) -> *const c_char;
+    fn getcwd(buffer: *mut c_char, size: usize) -> *const c_char;
+    safe fn clock_gettime(clock: c_int, out: &mut Time) -> c_int;
+}
+
+state! {
+    static LAST_ERROR: c_int = 0;
+}
+
+type Outcome<T> = Result<T, c_int>;
+
+services! {
+    fn coil_last_error() -> i32 {
+        LAST_ERROR.with_borrow_mut(|code| *code)
+    }
+
+    /// The C library's words for an error code.
+    fn coil_error_text(code: i32) -> Vec<u8> {
+        libc::describe(code)
+    }
+
+    fn coil_file_read(path: &[u8]) -> Vec<u8> {
+        noted(|| with_file(path, O_RDONLY, read_all))
+    }
+
+    /// Makes a file or replaces its contents.
+    fn coil_file_write(path: &[u8], bytes: &[u8]) {
+        noted(|| with_file(path, O_WRONLY_CREAT_TRUNC, |fd| write_all(fd, bytes)));
+    }
+
+    fn coil_file_delete(path: &[u8]) {
+        // SAFETY: the path is a C string that outlives the call.
+        noted(|| checked(unsafe { unlink(c_string(path)?.as_ptr()) }));
+    }
+
+    fn coil_file_rename(from: &[u8], to: &[u8]) {
+        // SAFETY: both paths are C strings that outlive the call.
+        noted(|| checked(unsafe { rename(c_string(from)?.as_ptr(), c_string(to)?.as_ptr()) }));
+    }
+
+    /// The four bits of a file's mode that say what kind it is. A symbolic link is not followed.
+    fn coil_file_format(path: &[u8]) -> u8 {
+        noted(|| {
+            let (path, mut status) = (c_string(path)?, Status::default());
+            // SAFETY: the path is a C string, and `Status` has the size of `struct statx`.
+            checked(unsafe { statx(AT_FDCWD, path.as_ptr(), AT_SYMLINK_NOFOLLOW, STATX_TYPE, &mut status) })?;
+            Ok((status.mode >> 12) as u8)
+        })
+    }
+
+    fn coil_env_var(name: &[u8]) -> Vec<u8> {
+        // SAFETY: `getenv` takes a C string and gives one or null.
+        noted(|| unsafe { copied(getenv(c_string(name)?.as_ptr())) })
+    }
+
+    fn coil_current_dir() -> Vec<u8> {
+        let mut buffer = [0; PATH_MAX];
+        // SAFETY: `getcwd` gives a C string within the buffer, or null.
+        noted(|| unsafe { copied(getcwd(buffer.as_mut_ptr(), PATH_MAX)) })
+    }
+
+    /// Nanoseconds since the start of 1970.
+    fn coil_unix_nanos() -> i64 {
+        let mut now = Time::default();
+        clock_gettime(CLOCK_REALTIME, &mut now);
+        now.seconds.saturating_mul(1_000_000_000).saturating_add(now.nanos)
+    }
+}
+
+/// Does the work, and notes how it went.
+fn noted<T: Default>(work: impl FnOnce() -> Outcome<T>) -> T {
+    let outcome = work();
+    LAST_ERROR.with_borrow_mut(|code| *code = outcome.as_ref().err().copied().unwrap_or(0));
+    outcome.unwrap_or_default()
+}
+
+fn checked(result: c_int) -> Outcome<c_int> {
+    if result < 0 { Err(libc::errno()) } else { Ok(result) }
+}
+
+fn c_string(bytes: &[u8]) -> Outcome<CString> {
+    CString::new(bytes).map_err(|_| EINVAL)
+}
+
+/// The caller passes a C string or null.
+unsafe fn copied(text: *const c_char) -> Outcome<Vec<u8>> {
+    // SAFETY: the caller vouches for any pointer but null.
+    if text.is_null() { Err(ENOENT) } else { Ok(unsafe { CStr::from_ptr(text) }.to_bytes().into()) }
+}
+
+/// Pending output goes first, since the file may be a terminal or a pipe.
+fn with_file<T>(path: &[u8], flags: c_int, work: impl FnOnce(c_int) -> Outcome<T>) -> Outcome<T> {
+    output::flush();
+    // SAFETY: the path is a C string that outlives the call, and the mode is an unsigned int.
+    let fd = checked(unsafe { open(c_string(path)?.as_ptr(), flags, 0o666_u32) })?;
+    let outcome = work(fd);
+    // SAFETY: the descriptor was opened above, and nothing else has it.
+    let closed = checked(unsafe { close(fd) });
+    outcome.and_then(|value| closed.map(|_| value))
+}
+
+fn read_all(fd: c_int) -> Outcome<Vec<u8>> {
+    let mut bytes = Vec::new();
+    loop {
+        let filled = bytes.len();
+        bytes.resize(filled + READ_SIZE, 0);
+        // SAFETY: the vector has `READ_SIZE` initialized bytes from `filled` on.
+        let count =
+            transfer(|| unsafe { libc::read(fd, bytes[filled..].as_mut_ptr().cast(), READ_SIZE) })?;
+        bytes.truncate(filled + count);
+        if count == 0 {
+            return Ok(bytes);
+        }
+    }
+}
+
+fn write_all(fd: c_int, mut bytes: &[u8]) -> Outcome<()> {
+    while !bytes.is_empty() {
+        // SAFETY: the pointer and length are those of the slice.
+        bytes =
+            &bytes[transfer(|| unsafe { libc::write(fd, bytes.as_ptr().cast(), bytes.len()) })?..];
+    }
+    Ok(())
+}
+
+/// Tries a read or a write again for as long as signals interrupt it.
+fn transfer(mut attempt: impl FnMut() -> isize) -> Outcome<usize> {
+    loop {
+        match usize::try_from(attempt()).map_err(|_| libc::errno()) {
+            Err(libc::EINTR) => {}
+            outcome => return outcome,
+        }
+    }
+}
