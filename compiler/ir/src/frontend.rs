@@ -5,7 +5,7 @@
 //! which reads a file and its imports and gives `None` if it reported an error.
 
 use coil_source::{Diagnostic, Sources, Span};
-use coil_types::{Recursion, TypeId, Types};
+use coil_types::{Draft, DraftId, Recursion, TypeId, Types};
 
 use crate::Program;
 
@@ -54,6 +54,20 @@ pub trait Checked {
     /// Where the file declares a type, for messages about its layout.
     fn declaration(&self, _name: &str) -> Option<Span> {
         None
+    }
+
+    /// The types that some expressions name, as they were written: a graph, and a node of it for each.
+    /// That lets `coil equiv` tell which laws make two of them equal. By default the spelling is lost.
+    fn written(
+        &mut self,
+        expressions: &[&str],
+        context: &mut Context<'_>,
+    ) -> Option<(Draft, Vec<DraftId>)> {
+        let mut draft = Draft::new();
+        let node =
+            |expression: &&str| Some(draft.existing(self.resolve_type(expression, context)?));
+        let roots = expressions.iter().map(node).collect::<Option<_>>()?;
+        Some((draft, roots))
     }
 
     /// The program, specialized and lowered.

@@ -4,6 +4,7 @@ mod alias;
 mod binders;
 mod budget;
 mod children;
+mod compare;
 mod draft;
 mod error;
 mod fingerprint;
@@ -17,6 +18,7 @@ mod shape;
 mod store;
 
 pub use alias::{AliasId, Aliases, Call, Term, TermId};
+pub use compare::{Comparison, Difference, Law, Match, Path, Proof, Step, shortest_difference};
 pub use draft::{Draft, DraftId, Normalized};
 pub use error::{TypeError, TypeErrorKind};
 pub use fingerprint::Fingerprint;
