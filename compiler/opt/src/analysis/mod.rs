@@ -1,0 +1,6 @@
+//! What passes find out about a program before they change it.
+
+pub(crate) mod calls;
+pub(crate) mod liveness;
+pub(crate) mod storage;
+pub(crate) mod writes;

@@ -1,0 +1,66 @@
+//! What memory management needs to know of layouts.
+
+use coil_ir::Program;
+use coil_layout::{BoxedVariant, Cell, LayoutError, Layouts, Repr};
+use coil_types::{Shape, TypeId, Types};
+use std::ops::Range;
+
+use crate::context::{mentioned_types, payload_types, reachable_types};
+
+/// The layouts of all types of a program, and of their parts.
+#[derive(Clone, Copy)]
+pub(crate) struct Storage<'a> {
+    pub(crate) types: &'a Types,
+    layouts: &'a Layouts,
+}
+
+impl<'a> Storage<'a> {
+    /// Computes the layouts that [`Self::new`] relies on.
+    pub(crate) fn prepare(
+        program: &Program,
+        types: &Types,
+        layouts: &mut Layouts,
+    ) -> Result<(), LayoutError> {
+        let is_data = |shape: &Shape<TypeId>| !matches!(shape, Shape::Function { .. });
+        for ty in reachable_types(types, mentioned_types(program), is_data) {
+            layouts.compute(types, ty)?;
+        }
+        Ok(())
+    }
+
+    pub(crate) fn new(types: &'a Types, layouts: &'a Layouts) -> Self {
+        Self { types, layouts }
+    }
+
+    /// Whether a value may hold a reference.
+    pub(crate) fn is_counted(&self, ty: TypeId) -> bool {
+        self.layouts.get(ty).counted
+    }
+
+    /// Whether a value of this variant may hold a reference.
+    pub(crate) fn is_variant_counted(&self, ty: TypeId, variant: u32) -> bool {
+        self.is_counted(ty)
+            && (self.cell(ty, variant).is_some()
+                || payload_types(self.types, ty, variant).iter().any(|&ty| self.is_counted(ty)))
+    }
+
+    /// Whether a type is a union whose variants live in cells.
+    pub(crate) fn is_boxed(&self, ty: TypeId) -> bool {
+        matches!(self.layouts.get(ty).repr, Repr::Boxed(_))
+    }
+
+    /// The cell of a variant, if it has one.
+    pub(crate) fn cell(&self, ty: TypeId, variant: u32) -> Option<&'a Cell> {
+        let Repr::Boxed(union) = &self.layouts.get(ty).repr else { return None };
+        match &union.variants[variant as usize] {
+            BoxedVariant::Cell { cell, .. } => Some(cell),
+            _ => None,
+        }
+    }
+
+    /// The slots of each field of a record whose own slots start at `first`.
+    pub(crate) fn field_slots(&self, ty: TypeId, first: usize) -> Vec<Range<usize>> {
+        let Repr::Record(fields) = &self.layouts.get(ty).repr else { return vec![] };
+        fields.iter().map(|field| first + field.start..first + field.end).collect()
+    }
+}

@@ -1,0 +1,210 @@
+//! Decides which parameters a function borrows.
+//!
+//! After Ullrich and de Moura, "Counting immutable beans" (2019): a parameter is borrowed unless
+//! owning it pays, and demand flows backwards from uses to definitions and from callees to callers.
+//! Unlike there, storing a *part* of a cell does not make the cell owned. So `lookup(env, name)`
+//! borrows `env` and retains the one value that it finds, while `insert(tree, key)` owns `tree`,
+//! whose cells it rebuilds.
+
+use coil_ir::{Function, FunctionId, Inst, Op, Ownership, Program, Sequence, Terminator, Value};
+use coil_types::{Name, Shape, TypeId};
+use rustc_hash::FxHashSet;
+
+use crate::analysis::calls::{Groups, direct_callees, escaping};
+use crate::analysis::liveness::doomed_blocks;
+use crate::analysis::storage::Storage;
+use crate::analysis::writes::Writes;
+use crate::edit::{insts, tail_call};
+use crate::memory::Rules;
+use crate::memory::holders::{Holder, Holders};
+use crate::memory::roles::{Signatures, is_projection, is_update, is_view, takes_over};
+use crate::table::{Table, handles};
+
+/// How much a function wants a value for itself.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Demand {
+    /// It is only looked at.
+    Looked,
+    /// Something in one of its cells is stored or returned.
+    Leaked,
+    /// It is stored or returned.
+    Kept,
+    /// One of its cells could be reused.
+    Reused,
+    /// A sequence in it is updated, and would be copied if it were shared.
+    Updated,
+}
+
+pub(super) fn infer(program: &Program, storage: Storage<'_>, writes: &Writes) -> Signatures {
+    let escapes = escaping(program);
+    let mut inference = Inference {
+        program,
+        storage,
+        demands: Table::from_fn(&program.functions, |_, f| vec![Demand::Looked; f.params().len()]),
+        signatures: Table::from_fn(&program.functions, |_, f| vec![Ownership::Borrowed; f.params().len()]),
+        callers: Table::new(&program.functions, vec![]),
+        stale: Table::new(&program.functions, true),
+    };
+    for (id, function) in program.functions.iter() {
+        direct_callees(function).for_each(|callee| inference.callers[callee].push(id));
+        for (position, ty) in function.param_types().into_iter().enumerate() {
+            if escapes[id] || !storage.is_counted(ty) {
+                inference.signatures[id][position] = Ownership::Owned;
+            }
+        }
+    }
+    let (order, tail_groups) = (Groups::direct(program).members.concat(), Groups::by_tail_calls(program));
+    while handles(&program.functions).any(|id| inference.stale[id]) {
+        for &id in &order {
+            if std::mem::take(&mut inference.stale[id]) {
+                inference.follow_uses(id);
+                inference.keep_tail_calls(id, &tail_groups, writes);
+            }
+        }
+    }
+    inference.signatures
+}
+
+struct Inference<'a> {
+    program: &'a Program,
+    storage: Storage<'a>,
+    demands: Table<FunctionId, Vec<Demand>>,
+    signatures: Signatures,
+    callers: Table<FunctionId, Vec<FunctionId>>,
+    stale: Table<FunctionId, bool>,
+}
+
+impl Inference<'_> {
+    fn raise(&mut self, id: FunctionId, position: usize, demand: Demand) {
+        if demand > self.demands[id][position] {
+            self.demands[id][position] = demand;
+            if demand >= Demand::Kept {
+                self.signatures[id][position] = Ownership::Owned;
+            }
+            self.callers[id].iter().for_each(|&caller| self.stale[caller] = true);
+        }
+    }
+
+    /// Raises the demand on a function's parameters to what its body asks.
+    fn follow_uses(&mut self, id: FunctionId) {
+        let function = &self.program.functions[id];
+        let is_counted = |value: Value| self.storage.is_counted(function.values[value]);
+        if !function.params().iter().any(|&param| is_counted(param)) {
+            return;
+        }
+        let (doomed, built) = (doomed_blocks(function), self.built_cells(function));
+        let mut demands = Table::new(&function.values, Demand::Looked);
+        let mut changed = true;
+        while std::mem::take(&mut changed) {
+            for (_, data) in function.blocks.iter().rev().filter(|&(block, _)| !doomed[block]) {
+                match &data.terminator {
+                    Terminator::Return(value) => demands[*value] = demands[*value].max(Demand::Kept),
+                    Terminator::Jump(edge) => {
+                        for (&arg, &param) in edge.args.iter().zip(&function.blocks[edge.to].params) {
+                            changed |= demands[param] > demands[arg];
+                            demands[arg] = demands[arg].max(demands[param]);
+                        }
+                    }
+                    _ => {}
+                }
+                for inst in data.insts.iter().rev() {
+                    for (position, &arg) in inst.args.iter().enumerate().filter(|(_, arg)| is_counted(**arg)) {
+                        let demand = self.demand(function, inst, position, demands[inst.result], &built);
+                        changed |= demand > demands[arg];
+                        demands[arg] = demands[arg].max(demand);
+                    }
+                }
+            }
+        }
+        for (position, &param) in function.params().iter().enumerate() {
+            self.raise(id, position, demands[param]);
+        }
+    }
+
+    /// What an instruction asks of an argument, given what is asked of its result.
+    fn demand(
+        &self,
+        function: &Function,
+        inst: &Inst,
+        position: usize,
+        on_result: Demand,
+        built: &FxHashSet<CellKind>,
+    ) -> Demand {
+        let ty = function.values[inst.args[position]];
+        let is_counted = self.storage.is_counted(function.values[inst.result]);
+        let on_result = if is_counted { on_result } else { Demand::Looked };
+        let through_cell = if on_result >= Demand::Reused { on_result } else { on_result.min(Demand::Leaked) };
+        match inst.op {
+            Op::Payload { variant, .. } if self.storage.is_boxed(ty) => {
+                let rebuilt = self.cell_kinds(ty, variant).any(|kind| built.contains(&kind));
+                through_cell.max(if rebuilt { Demand::Reused } else { Demand::Looked })
+            }
+            Op::Field(_) | Op::Payload { .. } => on_result,
+            _ if is_view(&inst.op) => on_result,
+            Op::Load(_) if matches!(self.storage.types.shape(ty), Shape::Box(_)) => through_cell,
+            _ if is_projection(&inst.op) => on_result.min(Demand::Leaked),
+            _ if is_update(&inst.op) && position == 0 => Demand::Updated,
+            Op::Call(callee) => match self.demands[callee][position] {
+                Demand::Leaked if on_result == Demand::Updated => Demand::Kept,
+                Demand::Kept if on_result == Demand::Updated => Demand::Updated,
+                demand if self.signatures[callee][position] == Ownership::Owned => demand.max(Demand::Kept),
+                demand => demand,
+            },
+            Op::CallClosure if position > 0 => Demand::Updated,
+            Op::Record => on_result.max(Demand::Kept),
+            Op::Variant(_) if on_result == Demand::Updated => Demand::Updated,
+            Op::Sequence(Sequence::Take) => Demand::Updated,
+            _ if takes_over(&inst.op, position, &self.signatures) => Demand::Kept,
+            _ => Demand::Looked,
+        }
+    }
+
+    fn built_cells(&self, function: &Function) -> FxHashSet<CellKind> {
+        let mut built = FxHashSet::default();
+        for inst in insts(function) {
+            if let Op::Variant(variant) = inst.op {
+                built.extend(self.cell_kinds(function.values[inst.result], variant));
+            }
+        }
+        built
+    }
+
+    fn cell_kinds(&self, ty: TypeId, variant: u32) -> impl Iterator<Item = CellKind> {
+        let kinds = match (self.storage.cell(ty, variant), self.storage.types.shape(ty)) {
+            (Some(cell), Shape::Tagged(variants)) => Some([
+                CellKind::Type(ty, cell.size),
+                CellKind::Name(variants[variant as usize].name.clone(), cell.size),
+            ]),
+            _ => None,
+        };
+        kinds.into_iter().flatten()
+    }
+
+    /// A tail call that can repeat must leave its caller nothing to release.
+    fn keep_tail_calls(&mut self, id: FunctionId, groups: &Groups, writes: &Writes) {
+        if !groups.is_recursive(id) {
+            return;
+        }
+        let function = &self.program.functions[id];
+        let rules = Rules { storage: self.storage, writes, signatures: &self.signatures };
+        let holders = Holders::new(function, &self.signatures[id], &rules.liveness(function), &rules);
+        for call in function.blocks.values().filter_map(tail_call) {
+            let Op::Call(callee) = call.op else { continue };
+            for (position, &arg) in call.args.iter().enumerate() {
+                let is_lent = self.signatures[callee][position] == Ownership::Borrowed;
+                if is_lent && groups.together(id, callee) && holders.root(arg) == Holder::Itself {
+                    self.raise(callee, position, Demand::Kept);
+                    self.stale[callee] = true;
+                }
+            }
+        }
+    }
+}
+
+/// Cells of one size, that share a type or a variant's name. A function that takes one apart and
+/// builds another is taken to transform its argument.
+#[derive(PartialEq, Eq, Hash)]
+enum CellKind {
+    Type(TypeId, u32),
+    Name(Name, u32),
+}

@@ -1,0 +1,42 @@
+//! What each operation does with the references in its arguments. `coil_ir::Memory` states the rules.
+
+use coil_ir::{FunctionId, Memory, Op, Ownership, Sequence};
+
+use crate::table::Table;
+
+/// Who releases each argument of each function.
+pub(super) type Signatures = Table<FunctionId, Vec<Ownership>>;
+
+/// Whether an operation takes over the argument at this position.
+pub(super) fn takes_over(op: &Op, position: usize, signatures: &Signatures) -> bool {
+    match op {
+        Op::Call(callee) => signatures[*callee][position] == Ownership::Owned,
+        Op::Record
+        | Op::Variant(_)
+        | Op::Cell
+        | Op::Closure(_)
+        | Op::CallClosure
+        | Op::StoreGlobal(_)
+        | Op::Sequence(Sequence::New) => true,
+        Op::Store(_) | Op::Put(_) | Op::Memory(Memory::Fill) => position == 1,
+        Op::Sequence(Sequence::Concat) => position == 0,
+        _ => is_update(op),
+    }
+}
+
+/// Whether an operation changes its first argument, a sequence, in place if it can.
+pub(crate) fn is_update(op: &Op) -> bool {
+    use Sequence::{Append, Concat, Put, Reserve, Set, Swap};
+    matches!(op, Op::Sequence(Set | Swap | Append | Concat | Reserve | Put))
+}
+
+/// Whether an operation gives a borrowed part of its first argument.
+pub(super) fn is_projection(op: &Op) -> bool {
+    matches!(op, Op::Field(_) | Op::Payload { .. } | Op::Load(_) | Op::Sequence(Sequence::Get))
+        || is_view(op)
+}
+
+/// Whether an operation gives another view of the buffer of its first argument.
+pub(super) fn is_view(op: &Op) -> bool {
+    matches!(op, Op::Reinterpret | Op::Sequence(Sequence::Slice))
+}
