@@ -61,18 +61,6 @@ pub(crate) fn payload_types(types: &Types, ty: TypeId, variant: u32) -> &[TypeId
     }
 }
 
-/// The types that a type is made of.
-pub(crate) fn child_types(types: &Types, ty: TypeId) -> Vec<TypeId> {
-    match types.shape(ty) {
-        Shape::List(item) | Shape::Box(item) => vec![*item],
-        Shape::Record(fields) | Shape::Ref(fields) => fields.iter().map(|field| field.ty).collect(),
-        Shape::Tuple(fields) => fields.clone(),
-        Shape::Tagged(variants) => variants.iter().flat_map(|v| &v.payload).copied().collect(),
-        Shape::Function { params, result } => params.iter().chain([result]).copied().collect(),
-        _ => vec![],
-    }
-}
-
 /// The types of a program's values, globals and constants, with repeats.
 pub(crate) fn mentioned_types(program: &Program) -> impl Iterator<Item = TypeId> {
     let in_functions = program
@@ -94,7 +82,7 @@ pub(crate) fn reachable_types(
     while let Some(&ty) = found.get_index(next) {
         next += 1;
         if enter(types.shape(ty)) {
-            found.extend(child_types(types, ty));
+            found.extend(types.shape(ty).children());
         }
     }
     found

@@ -123,7 +123,8 @@ pub(crate) fn jump_mut(block: &mut BlockData) -> Option<&mut Edge> {
 
 /// The call whose result a block returns at once.
 pub(crate) fn tail_call(block: &BlockData) -> Option<&Inst> {
-    let call = block.insts.last().filter(|inst| matches!(inst.op, Op::Call(_) | Op::CallClosure))?;
+    let call =
+        block.insts.last().filter(|inst| matches!(inst.op, Op::Call(_) | Op::CallClosure))?;
     (block.terminator == Terminator::Return(call.result)).then_some(call)
 }
 

@@ -16,7 +16,11 @@ use context::for_each_function;
 use passes::{clean, hoist, prune, tail_loops};
 
 /// Optimizes a verified program and makes its memory management explicit.
-pub fn optimize(program: &mut Program, types: &mut Types, layouts: &mut Layouts) -> Result<(), LayoutError> {
+pub fn optimize(
+    program: &mut Program,
+    types: &mut Types,
+    layouts: &mut Layouts,
+) -> Result<(), LayoutError> {
     prune::run(program);
     for_each_function(program, types, |id, function, _| {
         clean::run(function);

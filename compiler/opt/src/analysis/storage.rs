@@ -2,10 +2,10 @@
 
 use coil_ir::Program;
 use coil_layout::{BoxedVariant, Cell, LayoutError, Layouts, Repr};
-use coil_types::{Shape, TypeId, Types};
+use coil_types::{TypeId, Types};
 use std::ops::Range;
 
-use crate::context::{mentioned_types, payload_types, reachable_types};
+use crate::context::{mentioned_types, payload_types};
 
 /// The layouts of all types of a program, and of their parts.
 #[derive(Clone, Copy)]
@@ -21,11 +21,7 @@ impl<'a> Storage<'a> {
         types: &Types,
         layouts: &mut Layouts,
     ) -> Result<(), LayoutError> {
-        let is_data = |shape: &Shape<TypeId>| !matches!(shape, Shape::Function { .. });
-        for ty in reachable_types(types, mentioned_types(program), is_data) {
-            layouts.compute(types, ty)?;
-        }
-        Ok(())
+        mentioned_types(program).try_for_each(|ty| layouts.compute(types, ty))
     }
 
     pub(crate) fn new(types: &'a Types, layouts: &'a Layouts) -> Self {
@@ -34,7 +30,7 @@ impl<'a> Storage<'a> {
 
     /// Whether a value may hold a reference.
     pub(crate) fn is_counted(&self, ty: TypeId) -> bool {
-        self.layouts.get(ty).counted
+        self.layouts.summary(ty).is_counted()
     }
 
     /// Whether a value of this variant may hold a reference.

@@ -53,9 +53,9 @@ impl Writes {
         // The first round finds what closures write, and the second tells those who call them.
         let groups = Groups::direct(program);
         for _ in 0..2 {
-            groups.members.iter().for_each(|group| writes.summarize(program, group));
-            writes.by_closures =
-                function_values(program).fold(0, |all, function| all | writes.by_function[function]);
+            groups.iter().for_each(|group| writes.summarize(program, &group));
+            writes.by_closures = function_values(program)
+                .fold(0, |all, function| all | writes.by_function[function]);
         }
         writes
     }

@@ -41,7 +41,9 @@ pub(super) fn infer(program: &Program, storage: Storage<'_>, writes: &Writes) ->
         program,
         storage,
         demands: Table::from_fn(&program.functions, |_, f| vec![Demand::Looked; f.params().len()]),
-        signatures: Table::from_fn(&program.functions, |_, f| vec![Ownership::Borrowed; f.params().len()]),
+        signatures: Table::from_fn(&program.functions, |_, f| {
+            vec![Ownership::Borrowed; f.params().len()]
+        }),
         callers: Table::new(&program.functions, vec![]),
         stale: Table::new(&program.functions, true),
     };
@@ -53,7 +55,8 @@ pub(super) fn infer(program: &Program, storage: Storage<'_>, writes: &Writes) ->
             }
         }
     }
-    let (order, tail_groups) = (Groups::direct(program).members.concat(), Groups::by_tail_calls(program));
+    let order: Vec<FunctionId> = Groups::direct(program).iter().flatten().collect();
+    let tail_groups = Groups::by_tail_calls(program);
     while handles(&program.functions).any(|id| inference.stale[id]) {
         for &id in &order {
             if std::mem::take(&mut inference.stale[id]) {
@@ -98,9 +101,12 @@ impl Inference<'_> {
         while std::mem::take(&mut changed) {
             for (_, data) in function.blocks.iter().rev().filter(|&(block, _)| !doomed[block]) {
                 match &data.terminator {
-                    Terminator::Return(value) => demands[*value] = demands[*value].max(Demand::Kept),
+                    Terminator::Return(value) => {
+                        demands[*value] = demands[*value].max(Demand::Kept)
+                    }
                     Terminator::Jump(edge) => {
-                        for (&arg, &param) in edge.args.iter().zip(&function.blocks[edge.to].params) {
+                        for (&arg, &param) in edge.args.iter().zip(&function.blocks[edge.to].params)
+                        {
                             changed |= demands[param] > demands[arg];
                             demands[arg] = demands[arg].max(demands[param]);
                         }
@@ -108,8 +114,11 @@ impl Inference<'_> {
                     _ => {}
                 }
                 for inst in data.insts.iter().rev() {
-                    for (position, &arg) in inst.args.iter().enumerate().filter(|(_, arg)| is_counted(**arg)) {
-                        let demand = self.demand(function, inst, position, demands[inst.result], &built);
+                    for (position, &arg) in
+                        inst.args.iter().enumerate().filter(|(_, arg)| is_counted(**arg))
+                    {
+                        let demand =
+                            self.demand(function, inst, position, demands[inst.result], &built);
                         changed |= demand > demands[arg];
                         demands[arg] = demands[arg].max(demand);
                     }
@@ -133,7 +142,8 @@ impl Inference<'_> {
         let ty = function.values[inst.args[position]];
         let is_counted = self.storage.is_counted(function.values[inst.result]);
         let on_result = if is_counted { on_result } else { Demand::Looked };
-        let through_cell = if on_result >= Demand::Reused { on_result } else { on_result.min(Demand::Leaked) };
+        let through_cell =
+            if on_result >= Demand::Reused { on_result } else { on_result.min(Demand::Leaked) };
         match inst.op {
             Op::Payload { variant, .. } if self.storage.is_boxed(ty) => {
                 let rebuilt = self.cell_kinds(ty, variant).any(|kind| built.contains(&kind));
@@ -147,7 +157,9 @@ impl Inference<'_> {
             Op::Call(callee) => match self.demands[callee][position] {
                 Demand::Leaked if on_result == Demand::Updated => Demand::Kept,
                 Demand::Kept if on_result == Demand::Updated => Demand::Updated,
-                demand if self.signatures[callee][position] == Ownership::Owned => demand.max(Demand::Kept),
+                demand if self.signatures[callee][position] == Ownership::Owned => {
+                    demand.max(Demand::Kept)
+                }
                 demand => demand,
             },
             Op::CallClosure if position > 0 => Demand::Updated,
@@ -187,12 +199,13 @@ impl Inference<'_> {
         }
         let function = &self.program.functions[id];
         let rules = Rules { storage: self.storage, writes, signatures: &self.signatures };
-        let holders = Holders::new(function, &self.signatures[id], &rules.liveness(function), &rules);
+        let holders =
+            Holders::new(function, &self.signatures[id], &rules.liveness(function), &rules);
         for call in function.blocks.values().filter_map(tail_call) {
             let Op::Call(callee) = call.op else { continue };
             for (position, &arg) in call.args.iter().enumerate() {
                 let is_lent = self.signatures[callee][position] == Ownership::Borrowed;
-                if is_lent && groups.together(id, callee) && holders.root(arg) == Holder::Itself {
+                if is_lent && groups.stays_within(id, call) && holders.root(arg) == Holder::Itself {
                     self.raise(callee, position, Demand::Kept);
                     self.stale[callee] = true;
                 }

@@ -39,6 +39,7 @@ pub(super) fn run(function: &mut Function, rules: &Rules<'_>, basic: Basic) {
         liveness,
         last_uses: LastUses::new(source),
         step: 0,
+        is_doomed: false,
         lent: SmallVec::new(),
         state: State::default(),
         dead: vec![],
@@ -46,7 +47,8 @@ pub(super) fn run(function: &mut Function, rules: &Rules<'_>, basic: Basic) {
         copies: Copies::default(),
         arrivals: Table::new(&source.blocks, vec![]),
     };
-    for block in handles(&source.blocks).filter(|&block| !doomed[block]) {
+    for block in handles(&source.blocks) {
+        counter.is_doomed = doomed[block];
         counter.appetite = appetites[block].clone();
         counter.begin(block, is_loop_header(&sources, block));
         source.blocks[block].insts.iter().for_each(|inst| counter.visit(block, inst));
@@ -80,6 +82,8 @@ pub(super) struct Counter<'a> {
     last_uses: LastUses,
     /// The first step of the block that is still to come.
     step: usize,
+    /// Whether every path from here crashes, so that nothing need be released.
+    pub(super) is_doomed: bool,
     /// The arguments that the current instruction only looks at.
     lent: Operands,
     pub(super) state: State,
@@ -147,13 +151,16 @@ impl Counter<'_> {
     }
 
     fn find_dead(&mut self) {
-        self.dead = self.state.owned.iter().copied().filter(|&value| !self.is_live(value)).collect();
+        self.dead =
+            self.state.owned.iter().copied().filter(|&value| !self.is_live(value)).collect();
     }
 
     fn define(&mut self, value: Value) {
         match self.holders.of(value) {
             Holder::Itself => self.own(value),
-            Holder::Parent(_) if self.holders.root(value) == Holder::Itself => self.state.parts.push(value),
+            Holder::Parent(_) if self.holders.root(value) == Holder::Itself => {
+                self.state.parts.push(value)
+            }
             _ => {}
         }
     }
@@ -168,10 +175,12 @@ impl Counter<'_> {
     fn visit(&mut self, block: Block, inst: &Inst) {
         self.out.location = inst.location;
         let (taken, lent) = self.roles(inst);
-        let is_tail_call = tail_call(&self.source.blocks[block]).is_some_and(|call| call.result == inst.result);
+        let is_tail_call =
+            tail_call(&self.source.blocks[block]).is_some_and(|call| call.result == inst.result);
         let is_call = matches!(inst.op, Op::Call(_) | Op::CallClosure);
         let is_writing = self.rules.writes.by(self.source, inst) != 0;
-        if !taken.is_empty() || is_update(&inst.op) || is_writing || self.cell_size(inst).is_some() {
+        if !taken.is_empty() || is_update(&inst.op) || is_writing || self.cell_size(inst).is_some()
+        {
             self.settle(|_, _| true);
         } else if is_call {
             self.settle(|counter, value| is_tail_call || counter.live_parts(value).is_empty());
@@ -195,7 +204,8 @@ impl Counter<'_> {
         let (mut taken, mut lent) = (Operands::new(), Operands::new());
         for (position, &arg) in inst.args.iter().enumerate() {
             if self.holders.root(arg) != Holder::Nobody {
-                let is_taken = !borrows_all && takes_over(&inst.op, position, self.rules.signatures);
+                let is_taken =
+                    !borrows_all && takes_over(&inst.op, position, self.rules.signatures);
                 if is_taken { taken.push(arg) } else { lent.push(arg) }
             }
         }
@@ -249,11 +259,14 @@ impl Counter<'_> {
                 let owned = passed.filter(|(_, param)| self.holders.of(**param) == Holder::Itself);
                 taken.extend(owned.map(|(&arg, _)| arg));
             }
+            Terminator::Crash(_) | Terminator::Unreachable => {}
             _ => self.settle(|counter, value| !counter.is_worth_keeping(value)),
         }
         taken.retain(|value| self.holders.root(*value) != Holder::Nobody);
         let holders = self.holders;
-        self.settle(|_, dead| taken.iter().any(|&value| holders.lineage(value).any(|other| other == dead)));
+        self.settle(|_, dead| {
+            taken.iter().any(|&value| holders.lineage(value).any(|other| other == dead))
+        });
         self.step += 1;
         self.hand_over(&taken);
         let leaves = match &data.terminator {
@@ -274,7 +287,8 @@ impl Counter<'_> {
     }
 
     fn depart(&mut self, block: Block) {
-        let (terminator, state) = (&self.source.blocks[block].terminator, std::mem::take(&mut self.state));
+        let (terminator, state) =
+            (&self.source.blocks[block].terminator, std::mem::take(&mut self.state));
         for edge in terminator.edges().filter(|edge| edge.to > block) {
             self.arrivals[edge.to].push((self.out.block, state.clone()));
         }

@@ -42,8 +42,10 @@ impl Holders {
         liveness: &Liveness,
         rules: &Rules<'_>,
     ) -> Self {
-        let mut holders =
-            Self { holder: Table::new(&function.values, Holder::Nobody), crossed: FxHashMap::default() };
+        let mut holders = Self {
+            holder: Table::new(&function.values, Holder::Nobody),
+            crossed: FxHashMap::default(),
+        };
         for (&param, &ownership) in function.params().iter().zip(ownership) {
             if rules.storage.is_counted(function.values[param]) {
                 let owned = ownership == Ownership::Owned;
@@ -90,7 +92,9 @@ impl Holders {
         for (block, data) in function.blocks.iter() {
             for (position, &param) in data.params.iter().enumerate() {
                 if block != function.entry() && is_counted(param) {
-                    let args = sources[block].iter().map(|&from| jump_args(&function.blocks[from])[position]);
+                    let args = sources[block]
+                        .iter()
+                        .map(|&from| jump_args(&function.blocks[from])[position]);
                     changed |= self.merge(param, args, |value| liveness.is_live(value, block));
                 }
             }
@@ -104,11 +108,15 @@ impl Holders {
     fn visit(&mut self, function: &Function, inst: &Inst, rules: &Rules<'_>) -> bool {
         let is_unboxed = match inst.op {
             Op::Record => true,
-            Op::Variant(variant) => rules.storage.cell(function.values[inst.result], variant).is_none(),
+            Op::Variant(variant) => {
+                rules.storage.cell(function.values[inst.result], variant).is_none()
+            }
             _ => false,
         };
         let holder = match inst.op {
-            _ if is_unboxed => return self.merge(inst.result, inst.args.iter().copied(), |_| false),
+            _ if is_unboxed => {
+                return self.merge(inst.result, inst.args.iter().copied(), |_| false);
+            }
             Op::Constant(_) | Op::Memory(Memory::Hole) => Holder::Nobody,
             Op::Closure(_) if inst.args.is_empty() => Holder::Nobody,
             Op::LoadGlobal(_) => Holder::Outside,
@@ -128,7 +136,8 @@ impl Holders {
     ) -> bool {
         let mut holder = self.holder[value];
         for input in inputs.clone() {
-            if self.root(input) != Holder::Nobody && self.lineage(input).all(|other| other != value) {
+            if self.root(input) != Holder::Nobody && self.lineage(input).all(|other| other != value)
+            {
                 holder = self.common_holder(holder, input, &is_live);
             }
         }
@@ -143,7 +152,12 @@ impl Holders {
     }
 
     /// The nearest live holder both of `input` and of what `holder` holds.
-    fn common_holder(&self, holder: Holder, input: Value, is_live: impl Fn(Value) -> bool) -> Holder {
+    fn common_holder(
+        &self,
+        holder: Holder,
+        input: Value,
+        is_live: impl Fn(Value) -> bool,
+    ) -> Holder {
         let covers = |candidate: Value| match holder {
             Holder::Nobody => true,
             Holder::Parent(parent) => self.lineage(parent).any(|other| other == candidate),
@@ -195,7 +209,9 @@ impl Holders {
                     let lent = |value| {
                         let mut args = inst.args.iter().enumerate();
                         matches!(inst.op, Op::Call(_))
-                            && args.any(|(at, &arg)| arg == value && !takes_over(&inst.op, at, rules.signatures))
+                            && args.any(|(at, &arg)| {
+                                arg == value && !takes_over(&inst.op, at, rules.signatures)
+                            })
                     };
                     let survives = |value| last_uses.is_needed(value, step + 1) || lent(value);
                     fragile.retain(|&value| survives(value) && self.is_fragile(value));

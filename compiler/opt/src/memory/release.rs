@@ -46,7 +46,9 @@ impl Counter<'_> {
         }
         let mut parts = std::mem::take(&mut self.state.parts);
         parts.retain(|part| self.is_live(*part) && !self.state.owned.contains(part));
-        let holds = |other: &Value| *other == value || self.is_live(*other) || self.state.owned.contains(other);
+        let holds = |other: &Value| {
+            *other == value || self.is_live(*other) || self.state.owned.contains(other)
+        };
         let is_near = |part: &Value| self.holders.lineage(*part).skip(1).find(holds) == Some(value);
         let found = parts.iter().copied().filter(is_near).collect();
         self.state.parts = parts;
@@ -66,11 +68,15 @@ impl Counter<'_> {
     fn dissolve(&mut self, value: Value) {
         let mut heirs: Vec<(Op, Value)> = vec![];
         for part in self.live_parts(value) {
-            let child = self.holders.lineage(part).find(|&other| self.holders.parent(other) == Some(value));
+            let child =
+                self.holders.lineage(part).find(|&other| self.holders.parent(other) == Some(value));
             let read = child.and_then(|child| self.defining[child]).filter(|read| {
-                let is_exact = matches!(read.op, Op::Field(_) | Op::Payload { .. }) || is_view(&read.op);
-                let is_rival = |(op, heir): &(Op, Value)| (*op == read.op || is_view(op)) && *heir != read.result;
-                is_exact && !heirs.iter().any(is_rival)
+                let is_exact =
+                    matches!(read.op, Op::Field(_) | Op::Payload { .. }) || is_view(&read.op);
+                let is_rival = |(op, heir): &(Op, Value)| {
+                    (*op == read.op || is_view(op)) && *heir != read.result
+                };
+                is_exact && !self.is_doomed && !heirs.iter().any(is_rival)
             });
             match read {
                 Some(read) if heirs.iter().any(|&(_, heir)| heir == read.result) => {}
@@ -85,7 +91,9 @@ impl Counter<'_> {
             self.state.variants.insert(value, variant);
         }
         self.state.owned.swap_remove(&value);
-        self.take_apart(value, &heirs);
+        if !self.is_doomed {
+            self.take_apart(value, &heirs);
+        }
         heirs.into_iter().for_each(|(_, heir)| self.own(heir));
     }
 
@@ -127,8 +135,10 @@ impl Counter<'_> {
     fn open_cell(&mut self, value: Value, variant: u32, size: u32, fields: &[Field]) {
         let is_wanted = self.reusable_size(value).is_some();
         let is_certain = is_wanted && self.will_be_reused(size);
-        let [unique, shared, after] = [(); 3].map(|()| new_block(self.out.function, Terminator::Unreachable));
-        let is_unique = self.out.emit(Op::Memory(Memory::IsUnique(variant)), &[value], self.basic.bool);
+        let [unique, shared, after] =
+            [(); 3].map(|()| new_block(self.out.function, Terminator::Unreachable));
+        let is_unique =
+            self.out.emit(Op::Memory(Memory::IsUnique(variant)), &[value], self.basic.bool);
         self.out.end(Terminator::Branch(is_unique, [unique, shared].map(Edge::from)));
 
         self.out.block = unique;

@@ -49,7 +49,11 @@ impl Appetite {
         let mut appetites = Table::new(&function.blocks, Self::default());
         for (block, data) in function.blocks.iter().rev() {
             let next = data.terminator.edges().filter(|edge| !doomed[edge.to]).map(|edge| {
-                if is_loop_header(sources, edge.to) { Self::default() } else { appetites[edge.to].clone() }
+                if is_loop_header(sources, edge.to) {
+                    Self::default()
+                } else {
+                    appetites[edge.to].clone()
+                }
             });
             let mut appetite = next.reduce(Self::either).unwrap_or_default();
             for size in data.insts.iter().filter_map(|inst| cell_size(function, inst, storage)) {
@@ -73,7 +77,11 @@ impl Appetite {
     }
 
     fn get(&self, size: u32) -> Need {
-        self.0.iter().copied().find(|need| need.size == size).unwrap_or(Need { size, least: 0, most: 0 })
+        self.0.iter().copied().find(|need| need.size == size).unwrap_or(Need {
+            size,
+            least: 0,
+            most: 0,
+        })
     }
 
     fn entry(&mut self, size: u32) -> &mut Need {
@@ -126,7 +134,13 @@ impl Counter<'_> {
     }
 
     /// The token that stands in for a shared cell. It starts the current block.
-    pub(super) fn spare_cell(&mut self, value: Value, variant: u32, size: u32, copy: bool) -> Value {
+    pub(super) fn spare_cell(
+        &mut self,
+        value: Value,
+        variant: u32,
+        size: u32,
+        copy: bool,
+    ) -> Value {
         if !copy {
             return self.out.emit(Op::Scalar(0), &[], self.basic.u64);
         }
@@ -139,20 +153,28 @@ impl Counter<'_> {
         for token in std::mem::take(&mut self.state.tokens) {
             if self.appetite.get(token.size).most > self.tokens_of(token.size) {
                 self.state.tokens.push(token);
-            } else {
-                self.memory(Memory::Free { size: token.size, nullable: token.nullable }, &[token.value]);
+            } else if !self.is_doomed {
+                self.memory(
+                    Memory::Free { size: token.size, nullable: token.nullable },
+                    &[token.value],
+                );
             }
         }
     }
 
     /// Writes a constructor so that it uses the token which leaves the least to write, if there is one.
     pub(super) fn reuse(&mut self, inst: &Inst) -> bool {
-        let (Op::Variant(variant), Some(size)) = (&inst.op, self.cell_size(inst)) else { return false };
+        let (Op::Variant(variant), Some(size)) = (&inst.op, self.cell_size(inst)) else {
+            return false;
+        };
         let need = self.appetite.entry(size);
         (need.least, need.most) = (need.least - 1, need.most - 1);
         let fitting = self.state.tokens.iter().enumerate().filter(|(_, token)| token.size == size);
-        let candidates = fitting.map(|(at, token)| (at, self.unchanged_slots(inst, *variant, token)));
-        let Some((at, mut unchanged)) = candidates.max_by_key(|(_, slots)| slots.len()) else { return false };
+        let candidates =
+            fitting.map(|(at, token)| (at, self.unchanged_slots(inst, *variant, token)));
+        let Some((at, mut unchanged)) = candidates.max_by_key(|(_, slots)| slots.len()) else {
+            return false;
+        };
         let token = self.state.tokens.remove(at);
         let mut args = Operands::from_slice(&[token.value]);
         if let Some((origin, _)) = token.origin.filter(|_| !unchanged.is_empty()) {
@@ -174,8 +196,11 @@ impl Counter<'_> {
         let mut joined: Vec<(Token, Vec<Option<Value>>)> = vec![];
         for (path, (_, state)) in arrivals.iter().enumerate() {
             for token in &state.tokens {
-                let is_open = |at: &usize| joined[*at].0.size == token.size && joined[*at].1[path].is_none();
-                let best = (0..joined.len()).filter(is_open).min_by_key(|&at| joined[at].0.origin != token.origin);
+                let is_open =
+                    |at: &usize| joined[*at].0.size == token.size && joined[*at].1[path].is_none();
+                let best = (0..joined.len())
+                    .filter(is_open)
+                    .min_by_key(|&at| joined[at].0.origin != token.origin);
                 let at = best.unwrap_or_else(|| {
                     joined.push((*token, vec![None; arrivals.len()]));
                     joined.len() - 1
@@ -192,7 +217,8 @@ impl Counter<'_> {
             self.out.function.blocks[block].params.push(token.value);
             for (&(end, _), value) in arrivals.iter().zip(values) {
                 self.out.block = end;
-                let value = value.unwrap_or_else(|| self.out.emit(Op::Scalar(0), &[], self.basic.u64));
+                let value =
+                    value.unwrap_or_else(|| self.out.emit(Op::Scalar(0), &[], self.basic.u64));
                 if let Some(edge) = jump_mut(&mut self.out.function.blocks[end]) {
                     edge.args.push(value);
                 }
@@ -214,13 +240,16 @@ impl Counter<'_> {
     fn unchanged_slots(&self, inst: &Inst, variant: u32, token: &Token) -> SmallVec<[u32; 4]> {
         let ty = self.source.values[inst.result];
         let mut unchanged = SmallVec::new();
-        let Some((origin, _)) = token.origin.filter(|&(origin, was)| was == variant && self.source.values[origin] == ty)
+        let Some((origin, _)) = token
+            .origin
+            .filter(|&(origin, was)| was == variant && self.source.values[origin] == ty)
         else {
             return unchanged;
         };
         let fields = (0..).zip(&inst.args).zip(self.payload_slots(inst, variant));
-        let mut work: Vec<_> =
-            fields.map(|((field, &arg), slots)| (arg, vec![Op::Payload { variant, field }], slots)).collect();
+        let mut work: Vec<_> = fields
+            .map(|((field, &arg), slots)| (arg, vec![Op::Payload { variant, field }], slots))
+            .collect();
         while let Some((value, path, slots)) = work.pop() {
             let Some(made) = self.defining[value] else { continue };
             if made.op == Op::Memory(Memory::Hole) || self.is_read_from(value, &path, origin) {
@@ -238,20 +267,31 @@ impl Counter<'_> {
 
     /// Whether `value` is what these projections, in turn, give from `origin`.
     fn is_read_from(&self, value: Value, path: &[Op], origin: Value) -> bool {
-        let back = |value: Value, op: &Op| self.defining[value].filter(|read| read.op == *op).map(|read| read.args[0]);
+        let back = |value: Value, op: &Op| {
+            self.defining[value].filter(|read| read.op == *op).map(|read| read.args[0])
+        };
         path.iter().rev().try_fold(value, back) == Some(origin)
     }
 
     /// A value with holes for its unchanged slots, so that nothing need be loaded to make it.
-    fn blank(&mut self, value: Value, slots: Range<usize>, unchanged: &[u32], depth: usize) -> Value {
+    fn blank(
+        &mut self,
+        value: Value,
+        slots: Range<usize>,
+        unchanged: &[u32],
+        depth: usize,
+    ) -> Value {
         let ty = self.source.values[value];
-        let kept = slots.clone().filter(|&slot| unchanged.binary_search(&(slot as u32)).is_ok()).count();
+        let kept =
+            slots.clone().filter(|&slot| unchanged.binary_search(&(slot as u32)).is_ok()).count();
         match self.defining[value] {
             _ if kept == 0 => value,
             _ if kept == slots.len() => self.out.emit(Op::Memory(Memory::Hole), &[], ty),
             Some(made) if made.op == Op::Record && depth < NESTING => {
                 let fields = made.args.iter().zip(self.rules.storage.field_slots(ty, slots.start));
-                let args: Operands = fields.map(|(&arg, slots)| self.blank(arg, slots, unchanged, depth + 1)).collect();
+                let args: Operands = fields
+                    .map(|(&arg, slots)| self.blank(arg, slots, unchanged, depth + 1))
+                    .collect();
                 self.out.emit(Op::Record, &args, ty)
             }
             _ => value,

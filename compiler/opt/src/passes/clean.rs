@@ -86,7 +86,9 @@ fn remove_dead_code(function: &mut Function) {
     let needed = needed_values(function);
     for block in handles(&function.blocks) {
         function.blocks[block].insts.retain(|inst| needed[inst.result]);
-        let Terminator::Jump(Edge { to, args }) = &function.blocks[block].terminator else { continue };
+        let Terminator::Jump(Edge { to, args }) = &function.blocks[block].terminator else {
+            continue;
+        };
         let passed = args.iter().zip(&function.blocks[*to].params);
         let args = passed.filter(|(_, param)| needed[**param]).map(|(&arg, _)| arg).collect();
         function.blocks[block].terminator = Terminator::Jump(Edge { to: *to, args });
@@ -100,7 +102,10 @@ fn needed_values(function: &Function) -> Table<Value, bool> {
     let (sources, defining) = (predecessors(function), defining_insts(function));
     let mut params = Table::new(&function.values, (function.entry(), 0));
     for (block, data) in function.blocks.iter() {
-        data.params.iter().enumerate().for_each(|(position, &param)| params[param] = (block, position));
+        data.params
+            .iter()
+            .enumerate()
+            .for_each(|(position, &param)| params[param] = (block, position));
     }
     let effects = insts(function).filter(|inst| !is_pure(&inst.op)).map(|inst| inst.result);
     let operands = function.blocks.values().filter_map(|block| block.terminator.operand());
@@ -114,7 +119,9 @@ fn needed_values(function: &Function) -> Table<Value, bool> {
             work.extend_from_slice(&inst.args);
         } else {
             let (block, position) = params[value];
-            work.extend(sources[block].iter().map(|&from| jump_args(&function.blocks[from])[position]));
+            work.extend(
+                sources[block].iter().map(|&from| jump_args(&function.blocks[from])[position]),
+            );
         }
     }
     needed
@@ -126,16 +133,19 @@ fn shorten_jumps(function: &mut Function) -> bool {
     let can_skip = |function: &Function, block: Block| {
         let data = &function.blocks[block];
         data.insts.is_empty()
-            && matches!(data.terminator, Terminator::Jump(_) | Terminator::Return(_) | Terminator::Unreachable)
+            && matches!(
+                data.terminator,
+                Terminator::Jump(_) | Terminator::Return(_) | Terminator::Unreachable
+            )
             && !is_loop_header(&sources, block)
             && !data.params.iter().any(|&param| escaping[param])
     };
     let mut changed = false;
     for block in handles(&function.blocks).rev() {
         let terminator = &function.blocks[block].terminator;
-        let mut outcomes = terminator
-            .edges()
-            .map(|edge| can_skip(function, edge.to).then(|| follow(&function.blocks[edge.to], &edge.args)));
+        let mut outcomes = terminator.edges().map(|edge| {
+            can_skip(function, edge.to).then(|| follow(&function.blocks[edge.to], &edge.args))
+        });
         let Some(Some(first)) = outcomes.next() else { continue };
         if outcomes.all(|other| other.as_ref() == Some(&first)) {
             drop(outcomes);
@@ -170,7 +180,9 @@ fn merge_blocks(function: &mut Function) {
     let sources = predecessors(function);
     let mut changed = false;
     for block in handles(&function.blocks) {
-        while let Some(edge) = jump_mut(&mut function.blocks[block]).filter(|edge| sources[edge.to].len() == 1) {
+        while let Some(edge) =
+            jump_mut(&mut function.blocks[block]).filter(|edge| sources[edge.to].len() == 1)
+        {
             let to = edge.to;
             let next = std::mem::take(&mut function.blocks[to]);
             function.blocks[block].insts.extend(next.insts);

@@ -77,5 +77,7 @@ impl Reached {
 /// Keeps the items that were reached, and gives their new handles.
 fn keep<T>(arena: &mut Arena<T>, reached: &Table<Idx<T>, bool>) -> Table<Idx<T>, Idx<T>> {
     let old = std::mem::take(arena);
-    old.into_iter().map(|(id, item)| if reached[id] { arena.alloc(item) } else { handle(0) }).collect()
+    old.into_iter()
+        .map(|(id, item)| if reached[id] { arena.alloc(item) } else { handle(0) })
+        .collect()
 }
