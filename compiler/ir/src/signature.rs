@@ -311,9 +311,9 @@ impl Rule<'_> {
             Memory::Retain(variant) | Memory::Release(variant) => of_variant(variant, Wanted::Unit),
             Memory::IsUnique(variant) => of_variant(Some(variant), Wanted::Bool),
             Memory::ReleaseShared(variant) => of_variant(Some(variant), Wanted::Unit),
-            Memory::Token(variant) | Memory::SlotAddress { variant, .. } => {
-                of_variant(Some(variant), U64)
-            }
+            Memory::Token(variant)
+            | Memory::Duplicate(variant)
+            | Memory::SlotAddress { variant, .. } => of_variant(Some(variant), U64),
             Memory::Free { .. } => takes(&[U64], Wanted::Unit),
             Memory::Reuse { variant, .. } => {
                 let mut signature = self.signature(&Op::Variant(variant))?;
@@ -321,7 +321,7 @@ impl Rule<'_> {
                 Ok(signature)
             }
             Memory::Hole => Ok(takes_types([], self.result()?)),
-            Memory::Local => takes(&[], U64),
+            Memory::Local | Memory::Allocate { .. } => takes(&[], U64),
             Memory::Fill => takes(&[U64, Wanted::Type(self.subject()?)], Wanted::Unit),
             Memory::Read => takes(&[U64], Wanted::Type(self.result()?)),
         }

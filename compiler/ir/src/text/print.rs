@@ -367,6 +367,8 @@ fn memory_mnemonic(
         Memory::IsUnique(variant) => format!("is_unique {}", of_operand(variant)),
         Memory::ReleaseShared(variant) => format!("release_shared {}", of_operand(variant)),
         Memory::Token(variant) => format!("token {}", of_operand(variant)),
+        Memory::Allocate { size } => format!("allocate {size}"),
+        Memory::Duplicate(variant) => format!("duplicate {}", of_operand(variant)),
         Memory::Free { size, nullable } => format!("free{} {size}", maybe(nullable)),
         Memory::Reuse { variant, nullable, ref unchanged } => {
             let kept = if unchanged.is_empty() {

@@ -133,7 +133,7 @@ impl Verifier<'_> {
                 _ if Kind::of(shape).is_some() => {}
                 _ => {
                     return Err(
-                        "a type is not its own representation; see `Types::representation`".into()
+                        "a type is not its own representation; see `Types::representation`".into(),
                     );
                 }
             }
