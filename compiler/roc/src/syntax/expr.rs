@@ -70,7 +70,8 @@ impl Parser<'_> {
                 left = match parser.peek() {
                     Kind::Pipe if PIPE_PRECEDENCE >= lowest => {
                         parser.bump();
-                        parser.piped(left, first, indent)?
+                        let piped = parser.piped(left, first, indent)?;
+                        parser.link().map(|()| piped)?
                     }
                     Kind::MINUS if parser.starts_negated_line() => return Ok(left),
                     Kind::Operator(operator) if precedence(operator).0 >= lowest => {
@@ -78,7 +79,6 @@ impl Parser<'_> {
                     }
                     _ => return Ok(left),
                 };
-                parser.link()?;
             }
         })
     }
@@ -98,7 +98,7 @@ impl Parser<'_> {
         let (level, grouping) = precedence(operator);
         let right = match grouping {
             Grouping::Right => self.nested(|parser| parser.operators(level, indent))?,
-            _ => self.operators(level + 1, indent)?,
+            _ => self.operators(level + 1, indent).and_then(|right| self.link().map(|()| right))?,
         };
         if let Kind::Operator(next) = self.peek()
             && precedence(next) == (level, Grouping::Neither)

@@ -84,8 +84,14 @@ fn indentation_ends_what_it_should() {
         ("x =\n    a\n    |> f \\b ->\n        b\n        + 1\n    |> g", "x = g(f(a, |b| b + 1))"),
         ("x =\n    f\n        a\n        -b", "x = f(a, -b)"),
         ("x =\n    f a\n    -b", "x = (\n  f(a)\n  (-b))"),
-        ("x = if a then b else\n    if c then d else e", "x = if a then b else (if c then d else e)"),
-        ("x =\n  if a then\n    b\n    else\n\n  c = 1\n  c", "x = if a then b else (\n c = 1\n c)"),
+        (
+            "x = if a then b else\n    if c then d else e",
+            "x = if a then b else (if c then d else e)",
+        ),
+        (
+            "x =\n  if a then\n    b\n    else\n\n  c = 1\n  c",
+            "x = if a then b else (\n c = 1\n c)",
+        ),
         (
             "x = when a is\n  B\n  | C ->\n    when d is\n      -1 -> e\n  _ if f -> g",
             "x = when a is\n B | C -> (when d is -1 -> e)\n _ if f -> g",
@@ -98,11 +104,16 @@ fn indentation_ends_what_it_should() {
 
 #[test]
 fn literals_have_their_values() {
-    let int = |magnitude, radix, suffix| Ok(Number { value: NumberValue::Int { negative: true, magnitude, radix }, suffix });
+    let int = |magnitude, radix, suffix| {
+        Ok(Number { value: NumberValue::Int { negative: true, magnitude, radix }, suffix })
+    };
     assert_eq!(number::read("1_000", true), int(1000, 10, None));
     assert_eq!(number::read("0x1f32", true), int(0x1f32, 16, None));
     assert_eq!(number::read("0b11i8", true), int(3, 2, Some(NumberSuffix::I8)));
-    assert_eq!(number::read("1_0.5e-3dec", true).unwrap().value, NumberValue::Frac("-10.5e-3".into()));
+    assert_eq!(
+        number::read("1_0.5e-3dec", true).unwrap().value,
+        NumberValue::Frac("-10.5e-3".into())
+    );
 
     let module = read(r#"x = "\\\"\n\r\t\$ $ \u(1F426)""#, &mut Symbols::default()).unwrap();
     assert_eq!(module.header.kind, HeaderKind::Missing);
@@ -161,11 +172,14 @@ fn the_height_of_a_tree_is_limited_but_not_its_width() {
             ("X : ", "{ a : ", "A", " }"),
         ] {
             let end = if start.ends_with('|') { "| 1" } else { "" };
-            let text = |depth| format!("{start}{}{middle}{}{end}", open.repeat(depth), close.repeat(depth));
+            let text = |depth| {
+                format!("{start}{}{middle}{}{end}", open.repeat(depth), close.repeat(depth))
+            };
             assert_eq!(errors(&text(near)), [""; 0], "{open}{close}");
             assert!(errors(&text(far))[0].contains("nesting limit"), "{open}{close}");
         }
-        let stacked_chains = format!("x = {}a{}", "(".repeat(100), format!("{})", " + 1".repeat(100)).repeat(100));
+        let stacked_chains =
+            format!("x = {}a{}", "(".repeat(100), format!("{})", " + 1".repeat(100)).repeat(100));
         assert!(errors(&stacked_chains)[0].contains("nesting limit"));
         assert_eq!(errors(&format!("x = [{}]", "a.b + 1, ".repeat(far))), [""; 0]);
     };
@@ -175,13 +189,21 @@ fn the_height_of_a_tree_is_limited_but_not_its_width() {
 #[test]
 fn damaged_source_never_panics() {
     let seeds = std::env::var("COIL_SEEDS").map_or(2_000, |count| count.parse().unwrap());
-    let noise: Vec<_> = "\" \"\"\" ${ ' \\ ( ) [ ] { } \n \t é , | -> = : ? . .. @ - 0x if when else try".split(' ').collect();
+    let noise: Vec<_> =
+        "\" \"\"\" ${ ' \\ ( ) [ ] { } \n \t é , | -> = : ? . .. @ - 0x if when else try"
+            .split(' ')
+            .collect();
     let modules = [STANDARD, PLATFORM].concat();
     let mut refused = 0;
     for seed in 0..seeds {
         let mut random = fastrand::Rng::with_seed(seed);
         let lines: Vec<_> = modules[random.usize(..modules.len())].1.lines().collect();
-        let mut text = lines[random.usize(..lines.len())..].iter().take(12).copied().collect::<Vec<_>>().join("\n");
+        let mut text = lines[random.usize(..lines.len())..]
+            .iter()
+            .take(12)
+            .copied()
+            .collect::<Vec<_>>()
+            .join("\n");
         for _ in 0..random.usize(1..4) {
             let start = text.floor_char_boundary(random.usize(..=text.len()));
             let end = text.floor_char_boundary(start + random.usize(..3));
@@ -195,10 +217,15 @@ fn damaged_source_never_panics() {
 #[test]
 fn every_definition_of_the_library_is_annotated() {
     for (name, text) in [STANDARD, PLATFORM].concat() {
-        let module = read(text, &mut Symbols::default()).unwrap_or_else(|errors| panic!("{name}: {errors:?}"));
+        let module = read(text, &mut Symbols::default())
+            .unwrap_or_else(|errors| panic!("{name}: {errors:?}"));
         for statement in module.statements {
             let bare = matches!(statement.kind, StatementKind::Value { annotation: None, .. });
-            assert!(!bare, "{name}: {}", &text[statement.span.start as usize..statement.span.end as usize]);
+            assert!(
+                !bare,
+                "{name}: {}",
+                &text[statement.span.start as usize..statement.span.end as usize]
+            );
         }
     }
 }
