@@ -45,7 +45,14 @@ InspectFormatter implements
     dec : Dec -> Inspector f where f implements InspectFormatter
 
 to_str : a -> Str where a implements Inspect
-to_str = |value| Internal.Text.finish(inspect(value))
+to_str = |value| append_text("", value)
+
+## The compiler writes the brackets and names of a value itself, which takes no closures.
+append_text : Str, a -> Str where a implements Inspect
+
+## What `append_text` does with a number, a string or a type that has its own `to_inspector`.
+append_inspected : Str, a -> Str where a implements Inspect
+append_inspected = |text, value| Internal.Text.append(text, to_inspector(value))
 
 inspect : a -> f where a implements Inspect, f implements InspectFormatter
 inspect = |value| apply(to_inspector(value), init({}))

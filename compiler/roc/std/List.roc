@@ -66,10 +66,6 @@ starts_with = |list, prefix| take_first(list, len(prefix)) == prefix
 ends_with : List a, List a -> Bool where a implements Eq
 ends_with = |list, suffix| take_last(list, len(suffix)) == suffix
 
-## What a derived `is_eq` does with lists whose items have an `is_eq` of their own.
-has_same_items : List a, List a -> Bool where a implements Eq
-has_same_items = |a, b| len(a) == len(b) and first_index(0, len(a), |i| get_unsafe(a, i) != get_unsafe(b, i)) == len(a)
-
 # Changing. An index that is out of range changes nothing.
 
 set : List a, U64, a -> List a

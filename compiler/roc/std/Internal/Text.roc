@@ -10,8 +10,10 @@ Text := Str implements [
     },
 ]
 
-finish : Text -> Str
-finish = |@Text(written)| written
+append : Str, Inspector Text -> Str
+append = |before, inspector|
+    @Text(written) = Inspect.apply(inspector, @Text(before))
+    written
 
 init : {} -> Text
 init = |{}| @Text("")
