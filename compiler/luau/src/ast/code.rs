@@ -41,6 +41,8 @@ pub(crate) struct Function {
     pub name: Option<Name>,
     /// The function that it is written in, if it is not a module's code or a type function.
     pub parent: Option<FunctionId>,
+    /// The names after `@`, such as `native`.
+    pub attributes: Vec<Name>,
     pub generics: Vec<GenericId>,
     /// Whether it was declared with a colon. Its first parameter is then `self`.
     pub is_method: bool,

@@ -70,6 +70,8 @@ struct Parser<'a> {
     names: FxHashSet<Name>,
     scopes: Scopes,
     requires: Vec<ExprId>,
+    /// Those of the function that comes next.
+    attributes: Vec<Name>,
     depth: u32,
     /// The greatest depth of a node in the construct being parsed.
     deepest: u32,
@@ -86,6 +88,7 @@ impl<'a> Parser<'a> {
             names: FxHashSet::default(),
             scopes: Scopes::default(),
             requires: vec![],
+            attributes: vec![],
             depth: 0,
             deepest: 0,
         })

@@ -81,6 +81,7 @@ impl Parser<'_> {
             span: start,
             name: None,
             parent: self.scopes.functions.last().map(|open| open.id),
+            attributes: std::mem::take(&mut self.attributes),
             generics: vec![],
             is_method: false,
             params: vec![],

@@ -39,12 +39,13 @@ impl Parser<'_> {
         Ok(self.new_local(name, annotation))
     }
 
-    /// Skips `@native` and the like, which do not change what a function does.
+    /// Takes `@native` and the like, for the function that follows.
     pub(super) fn attributes(&mut self) -> Result<()> {
         while self.eat("@") {
             let opener = self.here();
             if !self.eat("[") {
-                self.ident()?;
+                let name = self.ident()?.name;
+                self.attributes.push(name);
                 continue;
             }
             self.separated(|parser| {
