@@ -9,7 +9,11 @@ use coil_source::FileId;
 use coil_types::{TypeId, Types};
 
 /// Checks a Luau file and what it requires. Gives `None` if it reported an error.
-pub fn check(file: FileId, options: Options, context: &mut Context<'_>) -> Option<Box<dyn Checked>> {
+pub fn check(
+    file: FileId,
+    options: Options,
+    context: &mut Context<'_>,
+) -> Option<Box<dyn Checked>> {
     let ast = modules::load(file, options.types_only, context)?;
     Some(Box::new(CheckedProgram { ast }))
 }

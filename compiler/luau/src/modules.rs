@@ -86,8 +86,9 @@ impl Loader<'_> {
     fn check_cycle(&mut self, module: ModuleId, require: ExprId) {
         let Some(first) = self.open.iter().position(|(open, _)| *open == module) else { return };
         let cycle = self.open[first..].iter().map(|(open, _)| *open).chain([module]);
-        let paths: Vec<_> =
-            cycle.map(|module| self.sources.path(self.ast[module].file).to_string_lossy()).collect();
+        let paths: Vec<_> = cycle
+            .map(|module| self.sources.path(self.ast[module].file).to_string_lossy())
+            .collect();
         let error = Diagnostic::error(self.ast[require].span, "these modules require each other")
             .note(format!("the cycle is {}", paths.join(" -> ")))
             .help("move what they share into a module of its own");
@@ -153,8 +154,14 @@ impl Loader<'_> {
     }
 
     /// What the nearest `.luaurc` that has this alias gives for it.
-    fn alias(&mut self, folder: &Path, alias: &str, span: Span) -> Result<PathBuf, Box<Diagnostic>> {
-        let (mut folder, mut alias, mut rest) = (folder.to_owned(), alias.to_owned(), PathBuf::new());
+    fn alias(
+        &mut self,
+        folder: &Path,
+        alias: &str,
+        span: Span,
+    ) -> Result<PathBuf, Box<Diagnostic>> {
+        let (mut folder, mut alias, mut rest) =
+            (folder.to_owned(), alias.to_owned(), PathBuf::new());
         for _ in 0..CONFIG_DEPTH {
             let Some(target) = self.look_up(&folder.join(".luaurc"), &alias, span)? else {
                 folder.push("..");

@@ -4,7 +4,7 @@ use coil_source::Span;
 use coil_types::Name;
 use la_arena::Idx;
 
-use super::{Bytes, ExprId, Ident, LocalId};
+use super::{Bytes, ExprId, FunctionId, Ident, LocalId};
 
 pub(crate) type TypeExprId = Idx<TypeExpr>;
 pub(crate) type AliasId = Idx<Alias>;
@@ -17,6 +17,8 @@ pub(crate) struct Alias {
     /// The whole declaration.
     pub span: Span,
     pub exported: bool,
+    /// The function whose body declares it.
+    pub owner: FunctionId,
     pub params: Vec<GenericId>,
     pub body: AliasBody,
 }

@@ -210,7 +210,10 @@ impl Parser<'_> {
             // The type arguments of a method are inferred, whether or not they are written.
             self.instantiation()?;
             ExprKind::MethodCall { object, name, args: self.arguments()? }
-        } else if self.at("(") || self.at("{") || matches!(self.peek(), Kind::String | Kind::LongString) {
+        } else if self.at("(")
+            || self.at("{")
+            || matches!(self.peek(), Kind::String | Kind::LongString)
+        {
             let args = self.arguments()?;
             match (&self.ast[object].kind, &args[..]) {
                 (ExprKind::Global(name), &[path]) if &**name == "require" => {

@@ -99,8 +99,8 @@ struct Lexer<'a> {
     holes: Vec<bool>,
 }
 
-impl Lexer<'_> {
-    fn rest(&self) -> &[u8] {
+impl<'a> Lexer<'a> {
+    fn rest(&self) -> &'a [u8] {
         &self.text.as_bytes()[self.at..]
     }
 

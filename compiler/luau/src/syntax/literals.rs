@@ -56,7 +56,8 @@ fn number(digits: &str) -> Option<f64> {
 
 /// Appends what the text after a backslash means, and says how many bytes of it that took.
 fn escape(text: &[u8], value: &mut Vec<u8>) -> Option<usize> {
-    let count = |wanted: fn(&u8) -> bool, from| text[from..].iter().take_while(|b| wanted(b)).count();
+    let count =
+        |wanted: fn(&u8) -> bool, from| text[from..].iter().take_while(|b| wanted(b)).count();
     let (byte, length) = match *text.first()? {
         b'a' => (0x07, 1),
         b'b' => (0x08, 1),

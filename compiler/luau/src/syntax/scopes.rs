@@ -178,9 +178,10 @@ impl Parser<'_> {
     pub(super) fn assign_to(&mut self, target: ExprId) -> Result<()> {
         let span = self.ast[target].span;
         match self.ast[target].kind {
-            ExprKind::Local(id) if self.scopes.constants.contains(&id) => {
-                error(span, format!("`{}` is a constant, so it cannot be assigned", self.ast[id].name))
-            }
+            ExprKind::Local(id) if self.scopes.constants.contains(&id) => error(
+                span,
+                format!("`{}` is a constant, so it cannot be assigned", self.ast[id].name),
+            ),
             ExprKind::Local(id) => {
                 let function = self.function();
                 let local = &mut self.ast.locals[id];

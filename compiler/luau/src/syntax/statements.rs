@@ -61,7 +61,8 @@ impl Parser<'_> {
     }
 
     fn at_end_of_block(&self) -> bool {
-        self.peek() == Kind::End || matches!(self.text_ahead(0), "end" | "else" | "elseif" | "until")
+        self.peek() == Kind::End
+            || matches!(self.text_ahead(0), "end" | "else" | "elseif" | "until")
     }
 
     fn statements(&mut self) -> Result<Block> {
@@ -198,7 +199,11 @@ impl Parser<'_> {
     }
 
     fn loop_exit(&mut self, span: Span, word: &str, kind: StatKind) -> Result<StatKind> {
-        if self.is_in_loop() { Ok(kind) } else { error(span, format!("`{word}` is outside a loop")) }
+        if self.is_in_loop() {
+            Ok(kind)
+        } else {
+            error(span, format!("`{word}` is outside a loop"))
+        }
     }
 
     fn return_statement(&mut self, _: Span) -> Result<StatKind> {
@@ -269,8 +274,8 @@ impl Parser<'_> {
                 Ok((params, AliasBody::Type(parser.ty()?)))
             })?
         };
-        let span = self.since(start);
-        let alias = self.ast.aliases.alloc(Alias { name, span, exported, params, body });
+        let (span, owner) = (self.since(start), self.function());
+        let alias = self.ast.aliases.alloc(Alias { name, span, exported, owner, params, body });
         self.declare_alias(alias)?;
         Ok(StatKind::Type(alias))
     }

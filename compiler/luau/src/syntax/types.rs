@@ -95,7 +95,11 @@ impl Parser<'_> {
                 return Err(Box::new(error.help("put one of them in parentheses")));
             }
             let optional = operator == "?";
-            members.push(if optional { self.add_type(span, TypeKind::Nil) } else { self.simple_type()? });
+            members.push(if optional {
+                self.add_type(span, TypeKind::Nil)
+            } else {
+                self.simple_type()?
+            });
         }
         Ok(match members[..] {
             [only] => only,
@@ -233,7 +237,11 @@ impl Parser<'_> {
                 if indexer.replace(self.indexer(access)?).is_some() {
                     return error(self.since(start), "a table type can have only one indexer");
                 }
-            } else if self.at("[") || self.text_ahead(1) == ":" || indexer.is_some() || !properties.is_empty() {
+            } else if self.at("[")
+                || self.text_ahead(1) == ":"
+                || indexer.is_some()
+                || !properties.is_empty()
+            {
                 properties.push(self.property(access)?);
             } else {
                 let name = Ident { name: self.intern("number"), span: opener };
