@@ -60,6 +60,9 @@ pub enum Memory {
         /// The slots of the cell that need no write. If there are any, the cell was of this variant.
         unchanged: SmallVec<[u32; 4]>,
     },
+    /// `(S) -> {}`: if this owned view is its buffer's only one, releases the items outside it, so
+    /// that an item which was sliced off can be its own sole owner. No other view may be borrowed from it.
+    Trim,
     /// `() -> T`: a stand-in for a value that is never read, such as one that `Fill` will replace.
     Hole,
     /// `(T) -> U64`: the address of a slot in the cell of that variant.

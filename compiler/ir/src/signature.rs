@@ -308,6 +308,7 @@ impl Rule<'_> {
             takes(&[Wanted::Type(self.subject()?)], result)
         };
         match *op {
+            Memory::Trim => of_variant(None, Wanted::Unit),
             Memory::Retain(variant) | Memory::Release(variant) => of_variant(variant, Wanted::Unit),
             Memory::IsUnique(variant) => of_variant(Some(variant), Wanted::Bool),
             Memory::ReleaseShared(variant) => of_variant(Some(variant), Wanted::Unit),

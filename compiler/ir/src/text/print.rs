@@ -385,5 +385,6 @@ fn memory_mnemonic(
         Memory::Local => "local".into(),
         Memory::Fill => "fill".into(),
         Memory::Read => "read".into(),
+        Memory::Trim => "trim".into(),
     }
 }
