@@ -8,3 +8,4 @@ mod language;
 pub(crate) mod libc;
 pub(crate) mod output;
 pub(crate) mod process;
+mod wide;

@@ -54,6 +54,11 @@ services! {
         ARGUMENTS.with_borrow_mut(|all| all.len() as u64)
     }
 
+    /// Which test `coil test` wants: the first argument, as a number.
+    fn coil_test_number() -> u64 {
+        coil_argument(1).iter().fold(0, |number, digit| 10 * number + u64::from(digit % 16))
+    }
+
     /// An argument; empty past the last.
     fn coil_argument(index: u64) -> Vec<u8> {
         ARGUMENTS.with_borrow_mut(|all| all.get(index as usize).map_or(Vec::new(), |bytes| bytes.to_vec()))

@@ -1,0 +1,95 @@
+//! Chooses a block by the value of an integer: with compares, a jump table or a binary search.
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::I32;
+use cranelift_codegen::ir::{Block, InstBuilder, JumpTableData, Value};
+
+use super::emitter::Emitter;
+
+/// Up to this many compares in a row beat an indirect jump.
+const MOST_COMPARES: usize = 4;
+/// A table may have this many entries for each case.
+const MOST_SPARSENESS: u64 = 8;
+
+/// The values from `first` to `last`, zero-extended, lead to `to`.
+#[derive(Clone, Copy)]
+pub(super) struct Case {
+    pub(super) first: u64,
+    pub(super) last: u64,
+    pub(super) to: Block,
+}
+
+impl Case {
+    pub(super) fn one(value: u64, to: Block) -> Self {
+        Self { first: value, last: value, to }
+    }
+}
+
+impl Emitter<'_> {
+    /// Ends the block. Without a default, the value is known to be in one of the cases.
+    pub(super) fn dispatch(&mut self, on: Value, mut cases: Vec<Case>, default: Option<Block>) {
+        cases.sort_by_key(|case| case.first);
+        cases.dedup_by(|next, kept| {
+            let joins = next.to == kept.to && (default.is_none() || kept.last + 1 == next.first);
+            kept.last = if joins { next.last } else { kept.last };
+            joins
+        });
+        let Some(default) = default.or(cases.last().map(|case| case.to)) else {
+            return self.unreachable();
+        };
+        cases.retain(|case| case.to != default);
+        self.search(on, &cases, default);
+    }
+
+    /// Whether an integer is from `first` to `last`.
+    pub(super) fn is_between(&mut self, value: Value, first: u64, last: u64) -> Value {
+        if first == last {
+            return self.compare(IntCC::Equal, value, first);
+        }
+        let distance = self.offset(value, (first as i64).wrapping_neg());
+        self.compare(IntCC::UnsignedLessThanOrEqual, distance, last - first)
+    }
+
+    fn search(&mut self, on: Value, cases: &[Case], default: Block) {
+        if cases.len() <= MOST_COMPARES {
+            for case in cases {
+                let found = self.is_between(on, case.first, case.last);
+                self.leave_if(found, case.to);
+            }
+            return self.jump(default, &[]);
+        }
+        if cases[cases.len() - 1].last - cases[0].first < MOST_SPARSENESS * cases.len() as u64 {
+            return self.jump_table(on, cases, default);
+        }
+        let (lower, upper) = cases.split_at(cases.len() / 2);
+        let (is_upper, upper_block) = (
+            self.compare(IntCC::UnsignedGreaterThanOrEqual, on, upper[0].first),
+            self.b.create_block(),
+        );
+        self.leave_if(is_upper, upper_block);
+        self.search(on, lower, default);
+        self.b.switch_to_block(upper_block);
+        self.search(on, upper, default);
+    }
+
+    fn jump_table(&mut self, on: Value, cases: &[Case], default: Block) {
+        // A few more entries are cheaper than a subtraction.
+        let base = if cases[0].first <= MOST_SPARSENESS { 0 } else { cases[0].first };
+        let mut targets = vec![default; (cases[cases.len() - 1].last - base) as usize + 1];
+        for case in cases {
+            targets[(case.first - base) as usize..=(case.last - base) as usize].fill(case.to);
+        }
+        let index = self.offset(on, (base as i64).wrapping_neg());
+        if self.type_of(index).bits() > 32 {
+            let beyond =
+                self.compare(IntCC::UnsignedGreaterThanOrEqual, index, targets.len() as u64);
+            self.leave_if(beyond, default);
+        }
+        let index = self.resize(index, I32);
+        let dfg = &mut self.b.func.dfg;
+        let entries: Vec<_> = targets.into_iter().map(|block| dfg.block_call(block, &[])).collect();
+        let table = JumpTableData::new(dfg.block_call(default, &[]), &entries);
+        let table = self.b.create_jump_table(table);
+        self.b.ins().br_table(index, table);
+    }
+}

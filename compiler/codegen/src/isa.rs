@@ -1,0 +1,35 @@
+//! Cranelift's settings for each target.
+
+use cranelift_codegen::isa::{self, OwnedTargetIsa};
+use cranelift_codegen::settings::{self, Configurable};
+use target_lexicon::Architecture;
+
+use crate::Error;
+use coil_layout::Target;
+
+/// Code is position-independent either way. `shared` also lets it become part of a shared library,
+/// at the price of a load for each address of data.
+pub(crate) fn for_target(target: Target, shared: bool) -> Result<OwnedTargetIsa, Error> {
+    let switch = |on: bool| if on { "true" } else { "false" };
+    let mut flags = settings::builder();
+    for (name, value) in [
+        ("opt_level", "speed"),
+        ("is_pic", switch(shared)),
+        ("enable_verifier", switch(cfg!(debug_assertions))),
+        // Tail calls on x86-64 need frame pointers.
+        ("preserve_frame_pointers", "true"),
+        // So that a large frame cannot step over the guard. Only this strategy exists on aarch64.
+        ("enable_probestack", "true"),
+        ("probestack_strategy", "inline"),
+    ] {
+        flags.set(name, value).map_err(Error::backend)?;
+    }
+    let triple = target.triple();
+    let is_x86 = triple.architecture == Architecture::X86_64;
+    let mut builder = isa::lookup(triple).map_err(Error::backend)?;
+    if is_x86 {
+        // A fixed level, not the host's, so that every machine builds the same bytes.
+        builder.enable("x86-64-v2").map_err(Error::backend)?;
+    }
+    builder.finish(settings::Flags::new(flags)).map_err(Error::backend)
+}
