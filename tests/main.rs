@@ -1,1 +1,5 @@
 //! End-to-end, snapshot and property tests: one binary, one module per topic.
+
+mod numbers;
+mod programs;
+mod support;

@@ -1,1 +1,53 @@
 //! A compiler middle-end that lowers recursive structural types to unboxed layouts.
+//!
+//! Declare types with [`types`], ask how they are stored with [`layout`], build functions with
+//! [`ir`], and have a [`Compiler`] turn them into an object file, a binary or a C library.
+//!
+//! ```
+//! use coil::ir::{Builder, Op, Program, Terminator};
+//! use coil::layout::{Layouts, Target};
+//! use coil::types::{Draft, Int, Shape, Types, Variant};
+//!
+//! // Longs = [Cons I64 Longs, Nil]: reserve the type, then define it.
+//! let mut draft = Draft::new();
+//! let (longs, long) = (draft.reserve(), draft.add(Shape::Int(Int::I64)));
+//! let cons = Variant { name: "Cons".into(), payload: vec![long, longs] };
+//! let nil = Variant { name: "Nil".into(), payload: vec![] };
+//! draft.define(longs, Shape::Tagged(vec![cons, nil]));
+//! let mut types = Types::new();
+//! let longs = types.normalize(draft)?[longs];
+//!
+//! let mut layouts = Layouts::new(Target::X86_64);
+//! layouts.compute(&types, longs)?;
+//! assert_eq!(layouts.get(longs).size, 8);
+//!
+//! // A program that exits with status 7.
+//! let status = types.intern(Shape::Int(Int::I32));
+//! let mut main = Builder::new("main", &[], status);
+//! let seven = main.emit(Op::Scalar(7), &[], status);
+//! main.end(Terminator::Return(seven));
+//! let mut program = Program::default();
+//! program.entry = Some(program.functions.alloc(main.finish()));
+//!
+//! let object = coil::Compiler::new(Target::X86_64).object(program, &mut types)?;
+//! assert!(object.starts_with(b"\x7fELF"));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! The features `roc` and `luau`, on by default, add the two front ends.
+
+#![warn(missing_docs)]
+
+mod compiler;
+mod error;
+mod files;
+mod toolchain;
+
+pub use compiler::{Compiler, Listing, Phase};
+pub use error::Error;
+pub use files::Disk;
+#[doc(hidden)]
+pub use files::replace_file;
+
+#[doc(inline)]
+pub use {coil_ir as ir, coil_layout as layout, coil_source as source, coil_types as types};

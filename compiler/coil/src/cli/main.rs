@@ -1,1 +1,97 @@
-fn main() {}
+//! The `coil` command.
+
+mod args;
+mod build;
+mod diagnostics;
+mod execute;
+mod progress;
+mod session;
+mod signals;
+mod testing;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+use std::thread;
+
+use clap::{CommandFactory, Parser};
+
+use args::{Cli, Command};
+use session::Session;
+
+/// Front ends recurse over syntax, up to their nesting limits. Pages take memory only once they are touched.
+const STACK_SIZES: [usize; 2] = [1 << 30, 128 << 20];
+
+/// Why a command did not succeed.
+enum Failure {
+    /// Status 1: the input has errors, which have been reported, or an answer is "no".
+    Input,
+    /// Status 2, with this message: the call is wrong, or a file or a tool is missing.
+    Usage(String),
+}
+
+type Outcome<T = ()> = Result<T, Failure>;
+
+fn main() -> ExitCode {
+    let cli = Cli::parse();
+    signals::install();
+    thread::scope(|scope| {
+        let spawn =
+            |size| thread::Builder::new().stack_size(size).spawn_scoped(scope, || run(&cli)).ok();
+        match STACK_SIZES.into_iter().find_map(spawn) {
+            Some(worker) => worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+            None => run(&cli),
+        }
+    })
+}
+
+fn run(cli: &Cli) -> ! {
+    let mut session = Session::new(&cli.common);
+    let outcome = dispatch(&cli.command, &mut session);
+    signals::resume();
+    let status = match outcome {
+        Ok(()) => 0,
+        Err(Failure::Input) => 1,
+        Err(Failure::Usage(message)) => {
+            session.diagnostics.push(coil::source::Diagnostic::unplaced(message));
+            2
+        }
+    };
+    session.finish();
+    // Exiting here saves taking a large program apart.
+    std::process::exit(status)
+}
+
+fn dispatch(command: &Command, session: &mut Session) -> Outcome {
+    match command {
+        Command::Run(args) => execute::run(args, session),
+        Command::Build(args) => build::run(args, session),
+        Command::Test(args) => testing::run(args, session),
+        Command::Check { file, types } => {
+            let mut checked = session.check(file, false)?;
+            let signatures = if *types { checked.signatures(&mut session.types) } else { vec![] };
+            session.report();
+            print(
+                &signatures
+                    .iter()
+                    .map(|found| format!("{} : {}\n", found.name, found.ty))
+                    .collect::<String>(),
+            )
+        }
+        Command::Completions { shell } => {
+            let mut script = vec![];
+            clap_complete::generate(*shell, &mut Cli::command(), "coil", &mut script);
+            print(&String::from_utf8_lossy(&script))
+        }
+    }
+}
+
+/// Writes to standard output, with colours only on a terminal. A reader that has left is no error.
+fn print(text: &str) -> Outcome {
+    let mut out = anstream::stdout().lock();
+    match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Failure::Usage(format!("cannot write to standard output: {error}")))
+        }
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,120 @@
+//! `coil build`: decides what to make and where it goes, and writes nothing until all of it is made.
+
+use std::fs;
+use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+
+use coil::ir::Goal;
+use coil::{Listing, replace_file};
+
+use crate::args::{Build, Emit};
+use crate::session::Session;
+use crate::{Failure, Outcome, print, signals};
+
+pub(crate) fn run(args: &Build, session: &mut Session) -> Outcome {
+    let program =
+        session.lower(&args.input.file, if args.lib { Goal::Library } else { Goal::Binary })?;
+    let listing = match args.emit {
+        Some(Emit::Ir) => Some(Listing::Ir),
+        Some(Emit::Opt) => Some(Listing::Optimized),
+        Some(Emit::Clif) => Some(Listing::Clif),
+        Some(Emit::Asm) => Some(Listing::Asm),
+        Some(Emit::Obj) | None => None,
+    };
+    if let (Some(listing), None) = (listing, &args.output) {
+        if args.depfile.is_some() {
+            return Err(Failure::Usage(
+                "`--depfile` needs an output file; name one with `-o`".into(),
+            ));
+        }
+        let text = session
+            .compile(&args.input, |compiler, types| compiler.listing(program, types, listing))?;
+        session.finish();
+        return print(&text);
+    }
+
+    let output = args.output.clone().unwrap_or_else(|| default_output(args));
+    let linked = args.input.link.iter().map(PathBuf::from).filter(|path| path.is_file());
+    let inputs: Vec<PathBuf> =
+        session.sources.dependencies().iter().cloned().chain(linked).collect();
+    let bytes = session.compile(&args.input, |compiler, types| match (listing, args.emit) {
+        (Some(listing), _) => compiler.listing(program, types, listing).map(String::into_bytes),
+        (None, Some(_)) => compiler.object_with_runtime(program, types),
+        (None, None) if args.lib => compiler.library(program, types),
+        (None, None) => compiler.executable(program, types),
+    })?;
+    let mut files = vec![(output.clone(), bytes)];
+    files.extend(args.depfile.clone().map(|path| (path, make_rule(&output, &inputs))));
+    refuse_clashes(&files, &inputs)?;
+
+    signals::postpone();
+    // The output goes last, so that it is as it was if anything else cannot be written.
+    let is_binary = args.emit.is_none() && !args.lib;
+    let written = files
+        .iter()
+        .rev()
+        .try_for_each(|(path, bytes)| replace_file(path, bytes, is_binary && *path == output));
+    written.map_err(|error| session.failure(error))
+}
+
+fn default_output(args: &Build) -> PathBuf {
+    let (prefix, suffix) = match (args.emit, args.lib) {
+        (Some(_), _) => ("", ".o"),
+        (None, true) => ("lib", ".a"),
+        (None, false) => ("", ""),
+    };
+    [prefix.as_ref(), args.input.file.file_stem().unwrap_or_default(), suffix.as_ref()]
+        .into_iter()
+        .collect::<std::ffi::OsString>()
+        .into()
+}
+
+/// No output may be an input, by any name or link, or be another output.
+fn refuse_clashes(files: &[(PathBuf, Vec<u8>)], inputs: &[PathBuf]) -> Outcome {
+    let identity = |path: &Path| {
+        fs::metadata(path)
+            .ok()
+            .filter(fs::Metadata::is_file)
+            .map(|found| (found.dev(), found.ino()))
+    };
+    let is_same = |one: &Path, other: &Path| match identity(one) {
+        Some(found) => identity(other) == Some(found),
+        None => !one.exists() && std::path::absolute(one).ok() == std::path::absolute(other).ok(),
+    };
+    for (index, (path, _)) in files.iter().enumerate() {
+        let refuse = |why| {
+            Err(Failure::Usage(format!(
+                "will not write `{}`: {why}; choose another name",
+                path.display()
+            )))
+        };
+        if inputs.iter().any(|input| is_same(path, input)) {
+            return refuse("that would overwrite an input of this build");
+        } else if files[..index].iter().any(|(earlier, _)| is_same(path, earlier)) {
+            return refuse("two outputs of this build have that name");
+        } else if path.is_dir() {
+            return refuse("it is a folder");
+        }
+    }
+    Ok(())
+}
+
+/// `output: inputs`, escaped as both make and ninja read it.
+fn make_rule(output: &Path, inputs: &[PathBuf]) -> Vec<u8> {
+    let escaped = |path: &Path| -> Vec<u8> {
+        let escape = |&byte: &u8| match byte {
+            b' ' | b'#' | b':' => vec![b'\\', byte],
+            b'$' => vec![b'$', b'$'],
+            _ => vec![byte],
+        };
+        path.as_os_str().as_bytes().iter().flat_map(escape).collect()
+    };
+    let mut rule = [escaped(output), b":".into()].concat();
+    for input in inputs {
+        rule.push(b' ');
+        rule.extend(escaped(input));
+    }
+    rule.push(b'\n');
+    rule
+}

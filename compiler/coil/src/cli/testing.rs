@@ -1,0 +1,80 @@
+//! `coil test`: builds one binary that holds every test, and runs it once for each.
+//!
+//! A process for each test is what keeps one that crashes from stopping the others.
+
+use std::io::{self, Write};
+use std::process::Stdio;
+
+use coil::ir::{Builder, Edge, Extern, Goal, Op, Program, Terminator};
+use coil::types::{Int, Shape, Types};
+
+use crate::args::Input;
+use crate::execute::Built;
+use crate::session::Session;
+use crate::{Failure, Outcome, print};
+
+pub(crate) fn run(input: &Input, session: &mut Session) -> Outcome {
+    let mut program = session.lower(&input.file, Goal::Tests)?;
+    let folder = input.file.parent().unwrap_or(&input.file);
+    let place = |test: &coil::ir::Test| match program.files.get(test.location.file as usize) {
+        Some(file) => format!("{}:{}", folder.join(file).display(), test.location.line),
+        None => input.file.display().to_string(),
+    };
+    let places: Vec<String> = program.tests.iter().map(place).collect();
+    let mut failed = 0;
+    if !places.is_empty() {
+        add_entry(&mut program, &mut session.types);
+        let built = Built::new(program, input, session)?;
+        session.finish();
+        for (number, place) in places.iter().enumerate() {
+            let mut command = built.command(&input.file);
+            let ran = command
+                .arg(number.to_string())
+                .stdin(Stdio::null())
+                .output()
+                .map_err(|cause| built.cannot_start(&cause))?;
+            let _ = io::stdout().write_all(&ran.stdout);
+            if !ran.status.success() {
+                failed += 1;
+                let signal = if ran.status.code().is_none() {
+                    format!(" ({})", ran.status)
+                } else {
+                    String::new()
+                };
+                let _ = writeln!(io::stderr(), "FAILED {place}{signal}");
+            }
+            let _ = io::stderr().write_all(&ran.stderr);
+        }
+    }
+    print(&format!("{} passed, {failed} failed\n", places.len() - failed))?;
+    if failed == 0 { Ok(()) } else { Err(Failure::Input) }
+}
+
+/// Adds an entry that runs the test whose number is the first argument, and gives 0 if it holds.
+fn add_entry(program: &mut Program, types: &mut Types) {
+    let [flag, number, status] =
+        [Shape::Bool, Shape::Int(Int::U64), Shape::Int(Int::I32)].map(|shape| types.intern(shape));
+    let wanted = program.externs.alloc(Extern {
+        name: "coil_test_number".into(),
+        params: vec![],
+        result: number,
+    });
+    let mut main = Builder::new("tests", &[], status);
+    let (start, done) = (main.current(), main.block(&[flag]));
+    let mut cases = vec![];
+    for (test, key) in std::mem::take(&mut program.tests).into_iter().zip(0..) {
+        let block = main.block(&[]);
+        main.switch_to(block);
+        let holds = main.emit(Op::Call(test.function), &[], flag);
+        main.jump(done, &[holds]);
+        cases.push((key, Edge::from(block)));
+    }
+    main.switch_to(start);
+    let on = main.emit(Op::CallExtern(wanted), &[], number);
+    main.end(Terminator::Switch { on, cases, default: None });
+    main.switch_to(done);
+    let failed = main.emit(Op::Unary(coil::ir::Unary::Not), &[main.block_param(done, 0)], flag);
+    let failed = main.emit(Op::Convert, &[failed], status);
+    main.end(Terminator::Return(failed));
+    program.entry = Some(program.functions.alloc(main.finish()));
+}

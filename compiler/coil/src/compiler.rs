@@ -1,0 +1,187 @@
+//! From a program to an object file, a binary or a library.
+
+use std::ffi::OsString;
+use std::path::Path;
+
+use coil_codegen::Compiled;
+use coil_ir::Program;
+use coil_layout::{Layouts, Target};
+use coil_types::Types;
+
+use crate::Error;
+use crate::files::replace_file;
+use crate::toolchain::{self, Linker};
+
+/// Verifies, optimizes and compiles programs for one target. The same program gives the same bytes.
+pub struct Compiler<'a> {
+    options: coil_codegen::Options,
+    link_inputs: Vec<OsString>,
+    observer: Box<dyn Fn(Phase) + 'a>,
+}
+
+/// A readable form of a program on its way to machine code.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Listing {
+    /// IR text, which coil reads back.
+    Ir,
+    /// The IR after optimization, with its memory management. The form may change.
+    Optimized,
+    /// Cranelift's IR. The form may change.
+    Clif,
+    /// Machine instructions. The form may change.
+    Asm,
+}
+
+/// A step of a build.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Phase {
+    /// Checking that the program is well formed.
+    Verify,
+    /// Optimizing the IR.
+    Optimize,
+    /// Generating machine code.
+    Generate,
+    /// Linking and writing the output. Only this step makes files.
+    Link,
+}
+
+impl<'a> Compiler<'a> {
+    /// A compiler for this target.
+    pub fn new(target: Target) -> Self {
+        let options =
+            coil_codegen::Options { target, heap_stats: false, malloc: false, listing: None };
+        Self { options, link_inputs: vec![], observer: Box::new(|_| {}) }
+    }
+
+    /// Makes programs end by writing `heap: allocs=N frees=N peak_bytes=N` to standard error.
+    pub fn heap_stats(mut self, on: bool) -> Self {
+        self.options.heap_stats = on;
+        self
+    }
+
+    /// Makes programs take every cell from `malloc`, where valgrind sees it.
+    pub fn malloc(mut self, on: bool) -> Self {
+        self.options.malloc = on;
+        self
+    }
+
+    /// Adds an argument for the C compiler that links a binary: an object file, an archive or `-lNAME`.
+    pub fn link(mut self, input: impl Into<OsString>) -> Self {
+        self.link_inputs.push(input.into());
+        self
+    }
+
+    /// Calls `observer` as each phase starts.
+    pub fn on_phase(mut self, observer: impl Fn(Phase) + 'a) -> Self {
+        self.observer = Box::new(observer);
+        self
+    }
+
+    /// An ELF object file, made without any outside tool. Link it with [`runtime`](Self::runtime) and `-lm`.
+    pub fn object(&self, program: Program, types: &mut Types) -> Result<Vec<u8>, Error> {
+        self.verify(&program, types)?;
+        if program.entry.is_none() && program.exports.is_empty() {
+            return Err(Error::Refused("the program has neither an entry nor exports".into()));
+        }
+        Ok(self.compile(program, types, None)?.object)
+    }
+
+    /// The runtime as an object file. For a target other than the host, `rustc` compiles it once, and it is cached.
+    pub fn runtime(&self) -> Result<Vec<u8>, Error> {
+        toolchain::runtime(self.options.target)
+    }
+
+    /// Writes an executable that starts at the program's entry. If this fails, `output` is as it was.
+    pub fn binary(
+        &self,
+        program: Program,
+        types: &mut Types,
+        output: impl AsRef<Path>,
+    ) -> Result<(), Error> {
+        let binary = self.executable(program, types)?;
+        replace_file(output.as_ref(), &binary, true)
+    }
+
+    /// The bytes of the executable that [`binary`](Self::binary) writes.
+    pub fn executable(&self, program: Program, types: &mut Types) -> Result<Vec<u8>, Error> {
+        if program.entry.is_none() {
+            return Err(Error::Refused("a binary needs an entry function".into()));
+        }
+        self.linker(program, types)?.executable(&self.link_inputs)
+    }
+
+    /// One object file that holds the program and the runtime, for a C compiler to link with `-lm`.
+    pub fn object_with_runtime(
+        &self,
+        program: Program,
+        types: &mut Types,
+    ) -> Result<Vec<u8>, Error> {
+        self.linker(program, types)?.relocatable()
+    }
+
+    /// The bytes of a static library that holds the program's exports and the runtime.
+    pub fn library(&self, mut program: Program, types: &mut Types) -> Result<Vec<u8>, Error> {
+        if program.exports.is_empty() {
+            return Err(Error::Refused("a library needs at least one export".into()));
+        }
+        program.entry = None;
+        self.linker(program, types)?.archive(&coil_codegen::version_marker(self.options.target)?)
+    }
+
+    /// The program as text, at one stage of its compilation.
+    pub fn listing(
+        &self,
+        mut program: Program,
+        types: &mut Types,
+        listing: Listing,
+    ) -> Result<String, Error> {
+        self.verify(&program, types)?;
+        let machine = match listing {
+            Listing::Ir => return Ok(coil_ir::print(&program, types)),
+            Listing::Optimized => {
+                return self.optimize(&mut program, types).map(|_| coil_ir::print(&program, types));
+            }
+            Listing::Clif => coil_codegen::Listing::Clif,
+            Listing::Asm => coil_codegen::Listing::Asm,
+        };
+        Ok(self.compile(program, types, Some(machine))?.listing)
+    }
+
+    fn linker(&self, program: Program, types: &mut Types) -> Result<Linker, Error> {
+        let object = self.object(program, types)?;
+        (self.observer)(Phase::Link);
+        Linker::new(self.options.target, &object, &self.runtime()?)
+    }
+
+    fn verify(&self, program: &Program, types: &Types) -> Result<(), Error> {
+        (self.observer)(Phase::Verify);
+        coil_ir::verify(program, types).map_err(Error::Invalid)?;
+        toolchain::check_externs(program, types)
+    }
+
+    fn optimize(&self, program: &mut Program, types: &mut Types) -> Result<Layouts, Error> {
+        (self.observer)(Phase::Optimize);
+        let mut layouts = Layouts::new(self.options.target);
+        coil_opt::optimize(program, types, &mut layouts).map_err(Error::Layout)?;
+        debug_assert_eq!(coil_ir::verify_optimized(program, types), Ok(()));
+        Ok(layouts)
+    }
+
+    fn compile(
+        &self,
+        mut program: Program,
+        types: &mut Types,
+        listing: Option<coil_codegen::Listing>,
+    ) -> Result<Compiled, Error> {
+        let mut layouts = self.optimize(&mut program, types)?;
+        (self.observer)(Phase::Generate);
+        Ok(coil_codegen::compile(
+            &program,
+            types,
+            &mut layouts,
+            coil_codegen::Options { listing, ..self.options },
+        )?)
+    }
+}
