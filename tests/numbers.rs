@@ -123,7 +123,7 @@ fn each_trap_has_its_message() {
             "n = call_extern coil_argument_count() one: {ty} = convert(n) x = mul(one, {value}) r = {operation}"
         );
         let text = format!(
-            "coil-ir 1 extern coil_argument_count() -> U64 fn main() -> I32 {{ {body} return 0 }} entry main"
+            "coil-ir 1\nextern coil_argument_count() -> U64 fn main() -> I32 {{ {body} return 0 }} entry main"
         );
         let path = folder.write("trap.coil", text);
         for ran in targets()

@@ -135,7 +135,7 @@ pub(crate) fn targets() -> &'static [Target] {
     static TARGETS: LazyLock<Vec<Target>> = LazyLock::new(|| {
         let (host, folder) = (Target::host().unwrap(), Folder::new());
         let probe =
-            folder.write("probe.coil", "coil-ir 1 fn main() -> I32 { return 0 } entry main");
+            folder.write("probe.coil", "coil-ir 1\nfn main() -> I32 { return 0 } entry main");
         let works = |&target: &Target| {
             let ran = run_native(&probe, target, &[], "");
             // Status 2 is a missing tool. Any other failure is for the tests to find.
