@@ -1,6 +1,7 @@
 //! coil's front end for typed Luau.
 
 mod ast;
+mod functions;
 mod modules;
 mod syntax;
 

@@ -102,6 +102,11 @@ impl Types {
         !self.entries[ty.index()].component.is_empty()
     }
 
+    /// Whether a signature within the type binds each of its variables.
+    pub fn is_closed(&self, ty: TypeId) -> bool {
+        self.free_variables(ty).is_empty()
+    }
+
     /// The types that lie on a cycle with this one, itself included, in an order that depends on the
     /// type alone. Their ids are consecutive and rise in that order. Empty if it is not recursive.
     pub fn component(&self, ty: TypeId) -> impl ExactSizeIterator<Item = TypeId> + Clone + use<> {

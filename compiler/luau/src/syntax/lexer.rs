@@ -6,14 +6,14 @@ use super::{Result, error};
 use crate::ast::Mode;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Token {
+pub(crate) struct Token {
     pub kind: Kind,
     pub start: u32,
     pub end: u32,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(crate) enum Kind {
     Name,
     Keyword,
     Symbol,
@@ -33,7 +33,7 @@ pub(super) enum Kind {
     End,
 }
 
-pub(super) fn tokenize(file: FileId, text: &str) -> Result<Vec<Token>> {
+pub(crate) fn tokenize(file: FileId, text: &str) -> Result<Vec<Token>> {
     let mut lexer = Lexer { file, text, at: 0, holes: vec![] };
     if text.starts_with("#!") {
         lexer.skip_while(|byte| byte != b'\n');

@@ -3,7 +3,7 @@
 //! Names are resolved on the way (see `scopes`). Parsing stops at the first error.
 
 mod expressions;
-mod lexer;
+pub(crate) mod lexer;
 mod literals;
 mod scopes;
 mod statements;

@@ -129,8 +129,7 @@ impl Run<'_> {
     }
 
     fn is_callable(&self, ty: TypeId) -> bool {
-        matches!(self.types.shape(ty), Shape::Application { .. })
-            && self.types.free_variables(ty).is_empty()
+        matches!(self.types.shape(ty), Shape::Application { .. }) && self.types.is_closed(ty)
     }
 
     /// Whether an argument of a call is, or has as a member, a call on the same cycle.

@@ -1,0 +1,221 @@
+--!strict
+-- The globals that type functions see. Nothing here reaches a file, a clock or an address, nothing can
+-- be changed, and whatever does much work in one call pays for it in steps.
+
+type Host = {
+	types: { [string]: any },
+	spend: (steps: number) -> (),
+	print: (text: string) -> (),
+	outOfMemory: () -> (),
+	-- The text of an error that the host raised.
+	message: (error: any) -> any,
+	-- A number that orders types by their making.
+	serial: (value: any) -> number,
+}
+
+local host: Host = ...
+local rawFormat, rawSort, rawUnpack = string.format, table.sort, table.unpack
+
+local function hasAddress(value: any): boolean
+	local kind = type(value)
+	return kind == "table" or kind == "function" or kind == "buffer" or kind == "userdata"
+end
+
+local function show(value: any): string
+	local metatable = type(value) == "table" and getmetatable(value)
+	if typeof(value) == "type" or not hasAddress(value) then
+		return tostring(value)
+	elseif type(metatable) == "table" and rawget(metatable, "__tostring") then
+		return tostring(value)
+	end
+	return type(value)
+end
+
+-- The keys of a table in an order that depends on no address, or nil if the VM's order is one.
+local function orderedKeys(source: any): { any }?
+	local keys, addresses, others = {}, 0, 0
+	for key in next, source do
+		keys[#keys + 1] = key
+		if hasAddress(key) then
+			addresses += 1
+			others += if typeof(key) == "type" then 0 else 1
+		end
+	end
+	if addresses == 0 then
+		return nil
+	elseif others > 1 then
+		error("a table whose keys are tables or functions has no fixed order to iterate in", 0)
+	end
+	local ranks = {}
+	for _, key in ipairs(keys) do
+		ranks[key] = if typeof(key) == "type" then host.serial(key) elseif type(key) == "boolean" then tostring(key) else key
+	end
+	rawSort(keys, function(a: any, b: any): boolean
+		if typeof(a) ~= typeof(b) then
+			return typeof(a) < typeof(b)
+		end
+		return not rawequal(a, b) and ranks[a] < ranks[b]
+	end)
+	return keys
+end
+
+local function orderedNext(source: any, previous: any): (any, any)
+	local keys = orderedKeys(source)
+	if not keys then
+		return next(source, previous)
+	end
+	local key = if previous == nil then keys[1] else nil
+	for index, candidate in ipairs(keys) do
+		if rawequal(candidate, previous) then
+			key = keys[index + 1]
+		end
+	end
+	return key, if key == nil then nil else rawget(source, key)
+end
+
+local function orderedPairs(source: any): (any, any, any)
+	local keys = orderedKeys(source)
+	if not keys then
+		return next, source, nil
+	end
+	local index = 0
+	local function step(): (any, any)
+		repeat
+			index += 1
+		until index > #keys or rawget(source, keys[index]) ~= nil
+		local key = keys[index]
+		return key, if key == nil then nil else rawget(source, key)
+	end
+	return step, source, nil
+end
+
+local function orderedLoop(iterator: any, state: any, control: any): (any, any, any)
+	if rawequal(iterator, orderedNext) and control == nil then
+		return orderedPairs(state)
+	elseif type(iterator) == "table" then
+		local metatable = getmetatable(iterator)
+		if type(metatable) ~= "table" or not (rawget(metatable, "__iter") or rawget(metatable, "__call")) then
+			return orderedPairs(iterator)
+		end
+	end
+	return iterator, state, control
+end
+
+-- Running out of steps stops a caller by itself, at its next step. Running out of memory must too.
+local function caught(ok: boolean, ...: any): (boolean, ...any)
+	if ok then
+		return true, ...
+	elseif ... == "not enough memory" then
+		host.outOfMemory()
+	end
+	return false, host.message((...))
+end
+
+local function size(value: any): number
+	local kind = type(value)
+	if kind == "table" then
+		return rawlen(value) / 4
+	end
+	return if kind == "string" then #value / 64 elseif kind == "buffer" then buffer.len(value) / 64 else 0
+end
+
+-- Makes these functions of a library pay for the size of their first argument, or as `cost` says.
+local function meter(library: any, names: { string }, cost: ((...any) -> number)?)
+	for _, name in ipairs(names) do
+		local original, steps = library[name], cost or size
+		library[name] = function(...: any): ...any
+			local due = steps(...)
+			if due >= 1 then
+				host.spend(due)
+			end
+			return original(...)
+		end
+	end
+end
+
+local function distance(from: any, to: any): number
+	return ((tonumber(to) or 0) - (tonumber(from) or 0)) / 16
+end
+
+meter(table, { "clear", "concat", "find", "foreach", "foreachi", "maxn", "sort" })
+meter(table, { "move" }, function(_: any, first: any, last: any): number
+	return distance(first, last)
+end)
+meter(table, { "insert" }, function(list: any, at: any, ...: any): number
+	return if select("#", ...) > 0 then distance(at, size(list) * 4) else 0
+end)
+meter(table, { "remove" }, function(list: any, at: any): number
+	return if at then distance(at, size(list) * 4) else 0
+end)
+meter(string, { "find", "gmatch", "gsub", "match", "split" })
+meter(string, { "sub" }, function(text: any, first: any, last: any): number
+	local isForward = type(first) == "number" and type(last) == "number" and first >= 0 and last >= 0
+	return if isForward then math.min(size(text), distance(first, last)) else size(text)
+end)
+meter(utf8, { "len", "offset" })
+meter(buffer, { "copy", "fill", "readstring", "tostring", "writestring" })
+
+local function unavailable(name: string): never
+	error(`\`{name}\` is not available in a type function`, 3)
+end
+
+local library: any = { math = math, string = string }
+for _, name in ipairs({ "random", "randomseed" }) do
+	library.math[name] = function()
+		unavailable("math." .. name)
+	end
+end
+-- Interpolation comes here too.
+library.string.format = function(pattern: string, ...: any): string
+	local values = table.pack(...)
+	for index = 1, values.n do
+		values[index] = if hasAddress(values[index]) then show(values[index]) else values[index]
+	end
+	return rawFormat(pattern, rawUnpack(values, 1, values.n))
+end
+
+local globals: { [string]: any } = {
+	__coil_ordered = orderedLoop,
+	next = orderedNext,
+	pairs = orderedPairs,
+	tostring = show,
+	types = host.types,
+}
+
+function globals.print(...: any)
+	local parts = table.pack(...)
+	for index = 1, parts.n do
+		parts[index] = show(parts[index])
+	end
+	host.print(table.concat(parts, "\t"))
+end
+
+function globals.pcall(...: any): (boolean, ...any)
+	return caught(pcall(...))
+end
+
+function globals.xpcall(body: any, handler: any, ...: any): (boolean, ...any)
+	return caught(xpcall(body, function(problem: any): any
+		return handler((select(2, caught(false, problem))))
+	end, ...))
+end
+
+local kept = "assert bit32 buffer error getmetatable ipairs math rawequal rawget rawlen rawset select "
+	.. "setmetatable string table tonumber type typeof unpack utf8"
+for name in string.gmatch(kept, "%S+") do
+	globals[name] = _G[name]
+end
+for _, value in next, globals do
+	if type(value) == "table" then
+		table.freeze(value)
+	end
+end
+table.freeze(getmetatable("" :: any))
+
+-- The globals of a file that declares these functions.
+return function(functions: { [string]: any }): any
+	local function lookUp(_: any, name: string): any
+		return functions[name] or globals[name] or unavailable(name)
+	end
+	return table.freeze(setmetatable({}, { __index = lookUp }))
+end

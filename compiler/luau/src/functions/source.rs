@@ -1,0 +1,73 @@
+//! The text that the VM compiles for a type function.
+
+use coil_source::{Sources, Span};
+
+use super::Definition;
+use crate::syntax::lexer::{Kind, tokenize};
+
+/// A chunk that returns the function. Its lines are numbered from that of the declaration.
+///
+/// Each `for .. in x do` becomes `for .. in __coil_ordered(x) do`. The VM orders the keys of a table by
+/// their hashes, which for types are addresses, and so would differ from run to run.
+pub(super) fn chunk(definition: &Definition, sources: &Sources) -> String {
+    let Definition { name, body } = definition;
+    let text = &sources.text(body.file)[body.start as usize..body.end as usize];
+    let mut insertions = Vec::new();
+    for (start, end) in iterated_lists(*body, text) {
+        insertions.extend([(start, " __coil_ordered("), (end, ") ")]);
+    }
+    insertions.sort_unstable();
+
+    let mut chunk = format!("local function {name}");
+    let mut copied = 0;
+    for (at, inserted) in insertions {
+        chunk.extend([&text[copied..at], inserted]);
+        copied = at;
+    }
+    chunk.extend([&text[copied..], " return ", name]);
+    chunk
+}
+
+/// The text on a line of a function, which counts from 1.
+pub(super) fn line_span(body: Span, line: usize, sources: &Sources) -> Span {
+    let text = &sources.text(body.file)[body.start as usize..body.end as usize];
+    let mut lines = text.split_inclusive('\n');
+    let start: usize = lines.by_ref().take(line.saturating_sub(1)).map(str::len).sum();
+    let Some(line) = lines.next() else { return body };
+    let start = body.start as usize + start + line.len() - line.trim_start().len();
+    Span::new(body.file, start, start + line.trim().len())
+}
+
+/// A loop whose `do` has not come yet.
+struct Header {
+    /// The number of brackets around it.
+    depth: usize,
+    /// Where the list after its `in` starts.
+    list: Option<usize>,
+}
+
+/// Where the expressions between each `in` and its `do` start and end.
+fn iterated_lists(body: Span, text: &str) -> Vec<(usize, usize)> {
+    let (mut lists, mut headers, mut depth) = (Vec::new(), Vec::<Header>::new(), 0_usize);
+    // The text has been parsed, so this cannot fail.
+    for token in tokenize(body.file, text).unwrap_or_default() {
+        let (start, end) = (token.start as usize, token.end as usize);
+        let header = headers.last_mut().filter(|header| header.depth == depth);
+        match (token.kind, &text[start..end], header) {
+            (Kind::Symbol, "(" | "[" | "{", _) | (Kind::TextStart, ..) => depth += 1,
+            (Kind::Symbol, ")" | "]" | "}", _) | (Kind::TextEnd, ..) => {
+                depth = depth.saturating_sub(1)
+            }
+            (Kind::Keyword, "for" | "while", _) => headers.push(Header { depth, list: None }),
+            (Kind::Keyword, "in", Some(header)) => header.list = Some(end),
+            // A function that is written in place needs no ordering, and may hold a `do` of its own.
+            (Kind::Keyword, "function", Some(header)) => header.list = None,
+            (Kind::Keyword, "do", Some(header)) => {
+                lists.extend(header.list.map(|list| (list, start)));
+                headers.pop();
+            }
+            _ => {}
+        }
+    }
+    lists
+}
