@@ -1,16 +1,28 @@
-//! What a pass on one function may know of the rest of the program.
+//! What a pass works on, and what it may ask about types.
 
 use coil_ir::{Constant, Function, FunctionId, Program};
+use coil_layout::{LayoutError, Layouts};
 use coil_types::{Int, Shape, TypeId, Types};
 use la_arena::Arena;
 use rayon::prelude::*;
 
-/// The types and constants of a program.
+use crate::analysis::storage::Storage;
+
+/// A program with its types and their layouts.
+pub(crate) struct Unit<'a> {
+    pub(crate) program: &'a mut Program,
+    pub(crate) types: &'a mut Types,
+    pub(crate) layouts: &'a mut Layouts,
+    pub(crate) basic: Basic,
+}
+
+/// What a pass on one function may know of the rest of the program.
 #[derive(Clone, Copy)]
 pub(crate) struct Context<'a> {
     pub(crate) types: &'a Types,
     pub(crate) constants: &'a Arena<Constant>,
     pub(crate) basic: Basic,
+    layouts: &'a Layouts,
 }
 
 /// The types of the values that passes make up.
@@ -22,26 +34,50 @@ pub(crate) struct Basic {
     pub(crate) u64: TypeId,
 }
 
-impl Basic {
-    pub(crate) fn new(types: &mut Types) -> Self {
-        Self {
-            unit: types.intern(Shape::Record(vec![])),
+impl<'a> Unit<'a> {
+    pub(crate) fn new(
+        program: &'a mut Program,
+        types: &'a mut Types,
+        layouts: &'a mut Layouts,
+    ) -> Self {
+        let basic = Basic {
+            unit: types.unit(),
             bool: types.intern(Shape::Bool),
             u32: types.intern(Shape::Int(Int::U32)),
             u64: types.intern(Shape::Int(Int::U64)),
-        }
+        };
+        Self { program, types, layouts, basic }
+    }
+
+    pub(crate) fn context(&self) -> Context<'_> {
+        let Self { program, types, layouts, basic } = self;
+        Context { types, constants: &program.constants, basic: *basic, layouts }
+    }
+
+    /// Runs a pass on every function, in parallel.
+    pub(crate) fn for_each_function(
+        &mut self,
+        pass: impl Fn(FunctionId, &mut Function, Context<'_>) + Sync,
+    ) {
+        let mut functions = std::mem::take(&mut self.program.functions);
+        let (all, context): (Vec<_>, _) = (functions.iter_mut().collect(), self.context());
+        all.into_par_iter().for_each(|(id, function)| pass(id, function, context));
+        self.program.functions = functions;
+    }
+
+    /// Lays out every type of the program. No pass after this one may make new types.
+    pub(crate) fn compute_layouts(&mut self) -> Result<(), LayoutError> {
+        let Basic { unit, bool, u32, u64 } = self.basic;
+        let mut types = mentioned_types(self.program).chain([unit, bool, u32, u64]);
+        types.try_for_each(|ty| self.layouts.compute(self.types, ty))
     }
 }
 
-/// Runs a pass on every function, in parallel.
-pub(crate) fn for_each_function(
-    program: &mut Program,
-    types: &mut Types,
-    pass: impl Fn(FunctionId, &mut Function, Context<'_>) + Sync,
-) {
-    let context = Context { basic: Basic::new(types), types, constants: &program.constants };
-    let functions: Vec<_> = program.functions.iter_mut().collect();
-    functions.into_par_iter().for_each(|(id, function)| pass(id, function, context));
+impl<'a> Context<'a> {
+    /// Only for passes that come after [`Unit::compute_layouts`].
+    pub(crate) fn storage(self) -> Storage<'a> {
+        Storage::new(self.types, self.layouts)
+    }
 }
 
 /// The types of the fields of a record or a tuple.

@@ -244,5 +244,9 @@ pub(crate) fn is_pure(op: &Op) -> bool {
 
 /// Whether an instruction gives the same value wherever it stands, at no cost.
 pub(crate) fn is_constant(op: &Op, args: &[Value]) -> bool {
-    args.is_empty() && matches!(op, Op::Scalar(_) | Op::Constant(_) | Op::Record | Op::Variant(_))
+    args.is_empty()
+        && matches!(
+            op,
+            Op::Scalar(_) | Op::Constant(_) | Op::Record | Op::Variant(_) | Op::Closure(_)
+        )
 }

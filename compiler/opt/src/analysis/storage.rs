@@ -1,11 +1,10 @@
 //! What memory management needs to know of layouts.
 
-use coil_ir::Program;
-use coil_layout::{BoxedVariant, Cell, LayoutError, Layouts, Repr};
+use coil_layout::{BoxedVariant, Cell, Layouts, Repr};
 use coil_types::{TypeId, Types};
 use std::ops::Range;
 
-use crate::context::{mentioned_types, payload_types};
+use crate::context::payload_types;
 
 /// The layouts of all types of a program, and of their parts.
 #[derive(Clone, Copy)]
@@ -15,15 +14,6 @@ pub(crate) struct Storage<'a> {
 }
 
 impl<'a> Storage<'a> {
-    /// Computes the layouts that [`Self::new`] relies on.
-    pub(crate) fn prepare(
-        program: &Program,
-        types: &Types,
-        layouts: &mut Layouts,
-    ) -> Result<(), LayoutError> {
-        mentioned_types(program).try_for_each(|ty| layouts.compute(types, ty))
-    }
-
     pub(crate) fn new(types: &'a Types, layouts: &'a Layouts) -> Self {
         Self { types, layouts }
     }

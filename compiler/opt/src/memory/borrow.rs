@@ -14,6 +14,7 @@ use crate::analysis::calls::{Groups, direct_callees, escaping};
 use crate::analysis::liveness::doomed_blocks;
 use crate::analysis::storage::Storage;
 use crate::analysis::writes::Writes;
+use crate::context::{Basic, Context};
 use crate::edit::{insts, tail_call};
 use crate::memory::Rules;
 use crate::memory::holders::{Holder, Holders};
@@ -35,11 +36,13 @@ enum Demand {
     Updated,
 }
 
-pub(super) fn infer(program: &Program, storage: Storage<'_>, writes: &Writes) -> Signatures {
+pub(super) fn infer(program: &Program, context: Context<'_>, writes: &Writes) -> Signatures {
+    let storage = context.storage();
     let escapes = escaping(program);
     let mut inference = Inference {
         program,
         storage,
+        basic: context.basic,
         demands: Table::from_fn(&program.functions, |_, f| vec![Demand::Looked; f.params().len()]),
         signatures: Table::from_fn(&program.functions, |_, f| {
             vec![Ownership::Borrowed; f.params().len()]
@@ -71,6 +74,7 @@ pub(super) fn infer(program: &Program, storage: Storage<'_>, writes: &Writes) ->
 struct Inference<'a> {
     program: &'a Program,
     storage: Storage<'a>,
+    basic: Basic,
     demands: Table<FunctionId, Vec<Demand>>,
     signatures: Signatures,
     callers: Table<FunctionId, Vec<FunctionId>>,
@@ -198,7 +202,12 @@ impl Inference<'_> {
             return;
         }
         let function = &self.program.functions[id];
-        let rules = Rules { storage: self.storage, writes, signatures: &self.signatures };
+        let rules = Rules {
+            storage: self.storage,
+            basic: self.basic,
+            writes,
+            signatures: &self.signatures,
+        };
         let holders =
             Holders::new(function, &self.signatures[id], &rules.liveness(function), &rules);
         for call in function.blocks.values().filter_map(tail_call) {

@@ -19,7 +19,7 @@ use crate::memory::reuse::{Appetite, Copies, Token};
 use crate::memory::roles::{is_projection, is_update, takes_over};
 use crate::table::{Table, handles};
 
-pub(super) fn run(function: &mut Function, rules: &Rules<'_>, basic: Basic) {
+pub(super) fn run(function: &mut Function, rules: &Rules<'_>) {
     if !function.values.values().any(|&ty| rules.storage.is_counted(ty)) {
         return;
     }
@@ -34,7 +34,7 @@ pub(super) fn run(function: &mut Function, rules: &Rules<'_>, basic: Basic) {
         defining: crate::edit::defining_insts(source),
         lenders: handles(&source.values).filter_map(|value| holders.parent(value)).collect(),
         rules,
-        basic,
+        basic: rules.basic,
         holders,
         liveness,
         last_uses: LastUses::new(source),

@@ -227,7 +227,8 @@ impl Holders {
         changed
     }
 
-    fn is_fragile(&self, value: Value) -> bool {
+    /// Whether a value is reached through a mutable place.
+    pub(super) fn is_fragile(&self, value: Value) -> bool {
         self.lineage(value).any(|other| self.crossed(other) != 0)
     }
 

@@ -18,36 +18,55 @@ mod holders;
 mod release;
 mod reuse;
 pub(crate) mod roles;
+mod sink;
 
-use coil_ir::{Function, Program};
-use coil_layout::Layouts;
-use coil_types::Types;
-use rayon::prelude::*;
+use coil_ir::Function;
 
 use crate::analysis::liveness::Liveness;
 use crate::analysis::storage::Storage;
 use crate::analysis::writes::Writes;
-use crate::context::Basic;
+use crate::context::{Basic, Unit};
 use crate::passes::clean;
+use crate::table::Table;
 use roles::Signatures;
 
-/// Adds the memory operations and each function's `ownership`.
-pub(crate) fn run(program: &mut Program, types: &mut Types, layouts: &Layouts) {
-    let basic = Basic::new(types);
-    let (storage, writes) = (Storage::new(types, layouts), Writes::new(program));
-    let signatures = borrow::infer(program, storage, &writes);
-    let rules = Rules { storage, writes: &writes, signatures: &signatures };
-    let functions: Vec<_> = program.functions.iter_mut().collect();
-    functions.into_par_iter().for_each(|(id, function)| {
+/// Fills in each function's `ownership`.
+pub(crate) fn infer_borrowing(unit: &mut Unit<'_>) {
+    let signatures = borrow::infer(unit.program, unit.context(), &Writes::new(unit.program));
+    for (id, function) in unit.program.functions.iter_mut() {
         function.ownership = signatures[id].clone();
-        count::run(function, &rules, basic);
+    }
+}
+
+/// Moves instructions down to where they are needed.
+pub(crate) fn sink(unit: &mut Unit<'_>) {
+    for_each_function(unit, sink::run);
+}
+
+/// Adds the memory operations.
+pub(crate) fn count(unit: &mut Unit<'_>) {
+    for_each_function(unit, |function, rules| {
+        count::run(function, rules);
         clean::run(function);
+    });
+}
+
+fn for_each_function(unit: &mut Unit<'_>, pass: fn(&mut Function, &Rules<'_>)) {
+    let writes = &Writes::new(unit.program);
+    let signatures =
+        &Table::from_fn(&unit.program.functions, |_, function| function.ownership.clone());
+    unit.for_each_function(|_, function, context| {
+        pass(
+            function,
+            &Rules { storage: context.storage(), basic: context.basic, writes, signatures },
+        );
     });
 }
 
 /// What is known of the whole program while one function is worked on.
 struct Rules<'a> {
     storage: Storage<'a>,
+    basic: Basic,
     writes: &'a Writes,
     signatures: &'a Signatures,
 }

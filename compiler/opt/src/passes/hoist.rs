@@ -8,10 +8,15 @@
 use coil_ir::{Block, Dominators, Function, Inst, Op, Sequence, Terminator, Value};
 use rustc_hash::FxHashMap;
 
+use crate::context::Unit;
 use crate::edit::Renames;
 use crate::table::handles;
 
-pub(crate) fn run(function: &mut Function) {
+pub(crate) fn run(unit: &mut Unit<'_>) {
+    unit.for_each_function(|_, function, _| hoist(function));
+}
+
+fn hoist(function: &mut Function) {
     let mut hoister = Hoister {
         dominators: Dominators::new(function),
         renames: Renames::new(function),
