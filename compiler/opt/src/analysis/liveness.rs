@@ -78,13 +78,3 @@ impl LastUses {
         self.end[value] > step
     }
 }
-
-/// The blocks of a clean function from which every path ends in a crash.
-pub(crate) fn doomed_blocks(function: &Function) -> Table<Block, bool> {
-    let mut doomed = Table::new(&function.blocks, false);
-    for (block, data) in function.blocks.iter().rev() {
-        doomed[block] = !matches!(data.terminator, coil_ir::Terminator::Return(_))
-            && data.terminator.edges().all(|edge| doomed[edge.to]);
-    }
-    doomed
-}

@@ -11,7 +11,7 @@ use coil_types::{Name, Shape, TypeId};
 use rustc_hash::FxHashSet;
 
 use crate::analysis::calls::{Groups, direct_callees, escaping};
-use crate::analysis::liveness::doomed_blocks;
+use crate::analysis::flow::doomed_blocks;
 use crate::analysis::storage::Storage;
 use crate::analysis::writes::Writes;
 use crate::context::{Basic, Context};

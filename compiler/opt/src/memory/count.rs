@@ -10,7 +10,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use crate::Set;
-use crate::analysis::liveness::{LastUses, Liveness, doomed_blocks};
+use crate::analysis::flow::doomed_blocks;
+use crate::analysis::liveness::{LastUses, Liveness};
 use crate::context::Basic;
 use crate::edit::{Cursor, is_loop_header, jump_args, predecessors, tail_call};
 use crate::memory::Rules;

@@ -5,7 +5,7 @@
 //! - No parameter always gets the same value, and no pure instruction is unused.
 //! - No jump leads to a block that only jumps on or returns, so every tail call is followed by its return.
 
-use coil_ir::{Block, BlockData, Edge, Function, Terminator, Value};
+use coil_ir::{Block, BlockData, Edge, Function, Inst, Op, Terminator, Value};
 use la_arena::Arena;
 
 use crate::edit::{
@@ -107,7 +107,12 @@ fn needed_values(function: &Function) -> Table<Value, bool> {
             .enumerate()
             .for_each(|(position, &param)| params[param] = (block, position));
     }
-    let effects = insts(function).filter(|inst| !is_pure(&inst.op)).map(|inst| inst.result);
+    let is_safe_division = |inst: &Inst| {
+        matches!(inst.op, Op::Binary(_))
+            && defining[inst.args[1]].is_some_and(|divisor| matches!(divisor.op, Op::Scalar(1..)))
+    };
+    let has_effect = |inst: &&Inst| !is_pure(&inst.op) && !is_safe_division(inst);
+    let effects = insts(function).filter(has_effect).map(|inst| inst.result);
     let operands = function.blocks.values().filter_map(|block| block.terminator.operand());
     let mut work: Vec<Value> = effects.chain(operands).collect();
     let mut needed = Table::new(&function.values, false);

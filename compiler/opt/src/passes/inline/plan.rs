@@ -5,7 +5,7 @@ use coil_types::{Components, strongly_connected_components};
 
 use super::{CALLEE_LIMIT, cost};
 use crate::analysis::calls::{Groups, direct_callees, function_values};
-use crate::analysis::liveness::doomed_blocks;
+use crate::analysis::flow::{block_cycles, doomed_blocks};
 use crate::edit::insts;
 use crate::table::{Table, handle, handles, index};
 
@@ -65,23 +65,13 @@ impl Plan {
         self.uses[id].saturating_sub(1)
     }
 
-    /// How often each block of a function runs. A loop is taken to span all blocks up to its last edge back.
+    /// How often each block of a function runs.
     pub(super) fn heat(&self, id: FunctionId, function: &Function) -> Table<Block, Heat> {
-        let mut loop_ends = Table::new(&function.blocks, None);
-        for (block, data) in function.blocks.iter() {
-            data.terminator
-                .edges()
-                .filter(|edge| edge.to <= block)
-                .for_each(|edge| loop_ends[edge.to] = Some(block));
-        }
-        let (doomed, mut end) = (doomed_blocks(function), None);
-        Table::from_fn(&function.blocks, |block, _| {
-            end = end.max(loop_ends[block]);
-            match doomed[block] {
-                true => Heat::Doomed,
-                false if self.is_hot[id] || end >= Some(block) => Heat::Often,
-                false => Heat::Once,
-            }
+        let (doomed, loops) = (doomed_blocks(function), block_cycles(function));
+        Table::from_fn(&function.blocks, |block, _| match doomed[block] {
+            true => Heat::Doomed,
+            false if self.is_hot[id] || loops.is_cyclic(index(block)) => Heat::Often,
+            false => Heat::Once,
         })
     }
 
