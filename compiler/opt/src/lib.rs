@@ -15,7 +15,9 @@ use coil_layout::{LayoutError, Layouts};
 use coil_types::Types;
 
 use context::Unit;
-use passes::{defunctionalize, hoist, inline, params, prune, specialize, statics, tail_cons};
+use passes::{
+    defunctionalize, hoist, inline, params, prune, specialize, statics, tail_cons, unroll,
+};
 
 /// Optimizes a verified program and makes its memory management explicit.
 ///
@@ -56,6 +58,7 @@ pub fn optimize_observed(
     unit.compute_layouts()?;
     run("statics", statics::run, unit);
     run("tail_cons", tail_cons::run, unit);
+    run("unroll", unroll::run, unit);
     run("hoist", hoist::run, unit);
     run("borrow", memory::infer_borrowing, unit);
     run("sink", memory::sink, unit);

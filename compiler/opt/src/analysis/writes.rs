@@ -1,6 +1,6 @@
 //! Which mutable places an instruction may overwrite.
 
-use coil_ir::{Function, FunctionId, GlobalId, Inst, Op, Program};
+use coil_ir::{Function, FunctionId, GlobalId, Inst, Op, Program, Value};
 use coil_types::TypeId;
 
 use crate::Set;
@@ -19,11 +19,11 @@ pub(crate) enum Place {
 }
 
 impl Place {
-    /// The place that an instruction reads or writes by itself.
-    pub(crate) fn of(function: &Function, inst: &Inst) -> Option<Self> {
-        match inst.op {
+    /// The place that an operation reads or writes by itself.
+    pub(crate) fn of(function: &Function, op: &Op, args: &[Value]) -> Option<Self> {
+        match *op {
             Op::Load(field) | Op::Store(field) | Op::Take(field) | Op::Put(field) => {
-                Some(Self::Field(function.values[inst.args[0]], field))
+                Some(Self::Field(function.values[args[0]], field))
             }
             Op::LoadGlobal(global) | Op::StoreGlobal(global) => Some(Self::Global(global)),
             _ => None,
@@ -43,7 +43,7 @@ impl Writes {
         let mut written = Set::default();
         for function in program.functions.values() {
             let stores = insts(function).filter(|inst| overwrites(&inst.op));
-            written.extend(stores.filter_map(|inst| Place::of(function, inst)));
+            written.extend(stores.filter_map(|inst| Place::of(function, &inst.op, &inst.args)));
         }
         let mut writes =
             Self { written, by_function: Table::new(&program.functions, 0), by_closures: 0 };
@@ -62,7 +62,8 @@ impl Writes {
 
     /// The place that a load reads, or none if nothing ever overwrites it.
     pub(crate) fn place(&self, function: &Function, inst: &Inst) -> Places {
-        let number = Place::of(function, inst).and_then(|place| self.written.get_index_of(&place));
+        let number = Place::of(function, &inst.op, &inst.args)
+            .and_then(|place| self.written.get_index_of(&place));
         number.map_or(0, |number| 1 << (number % Places::BITS as usize))
     }
 

@@ -1,6 +1,6 @@
 //! Releases dead values, and hands the references in them to the parts that are still in use.
 
-use coil_ir::{Edge, Memory, Op, Terminator, Value};
+use coil_ir::{Edge, Memory, Op, Sequence, Terminator, Value};
 use coil_types::TypeId;
 
 use crate::context::{field_types, payload_types};
@@ -101,11 +101,27 @@ impl Counter<'_> {
         if heirs.is_empty() && self.reusable_size(value).is_none() {
             return self.count(Memory::Release, value);
         }
+        if let [(Op::Sequence(Sequence::Slice), view)] = *heirs {
+            return self.trim(view);
+        }
         let (ty, variant) = (self.out.type_of(value), self.state.variants.get(&value).copied());
         let fields = self.fields(ty, variant, heirs);
         match variant.and_then(|variant| Some((variant, self.rules.storage.cell(ty, variant)?))) {
             Some((variant, cell)) => self.open_cell(value, variant, cell.size, &fields),
             None => self.release_unclaimed(value, &fields),
+        }
+    }
+
+    /// Lets go of the items that were sliced off, one of which may be waiting to be its own sole owner.
+    fn trim(&mut self, view: Value) {
+        let storage = self.rules.storage;
+        if storage
+            .types
+            .shape(self.out.type_of(view))
+            .children()
+            .any(|item| storage.is_counted(item))
+        {
+            self.memory(Memory::Trim, &[view]);
         }
     }
 

@@ -13,6 +13,7 @@ pub(crate) mod statics;
 pub(crate) mod tail_cons;
 pub(crate) mod tail_loops;
 pub(crate) mod thread;
+pub(crate) mod unroll;
 
 use coil_ir::{Function, FunctionId};
 

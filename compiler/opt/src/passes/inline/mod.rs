@@ -145,7 +145,7 @@ impl Inliner<'_> {
 }
 
 /// Cuts a block at a call, and puts a copy of the callee between the halves.
-fn splice(function: &mut Function, block: Block, position: usize, callee: &Function) {
+pub(crate) fn splice(function: &mut Function, block: Block, position: usize, callee: &Function) {
     let data = &mut function.blocks[block];
     let rest = data.insts.split_off(position + 1);
     let Some(call) = data.insts.pop() else { return };

@@ -8,6 +8,7 @@
 mod arithmetic;
 mod control;
 mod data;
+mod places;
 mod range;
 mod scope;
 
@@ -21,6 +22,7 @@ use crate::context::Context;
 use crate::edit::{is_constant, predecessors, rewrite_terminator};
 use crate::passes::clean;
 use crate::table::{Table, handles};
+use places::Content;
 use range::Range;
 use scope::{Scoped, Tree};
 
@@ -39,6 +41,7 @@ pub(crate) fn run(function: &mut Function, context: Context<'_>) {
         facts: Scoped::new(),
         conditions: Table::new(&function.blocks, None),
         arrivals: Table::new(&function.blocks, None),
+        contents: vec![],
         block: function.entry(),
         location: function.location,
         function,
@@ -93,6 +96,7 @@ struct Arrival {
     dominator: Block,
     /// For each parameter, its value if that is always the same, and its range.
     params: Vec<(Option<Value>, Option<Range>)>,
+    contents: Vec<Content>,
 }
 
 struct Simplifier<'a> {
@@ -109,6 +113,8 @@ struct Simplifier<'a> {
     /// What the choice that leads to a block has found out.
     conditions: Table<Block, Option<(Value, Range)>>,
     arrivals: Table<Block, Option<Arrival>>,
+    /// What mutable places are known to hold at this point.
+    contents: Vec<Content>,
     block: Block,
     location: Location,
 }
@@ -120,11 +126,14 @@ impl Simplifier<'_> {
         if let Entrance::Tangled(dominator) = entrance {
             let is_reached =
                 dominator == self.function.entry() || self.arrivals[dominator].is_some();
-            self.arrivals[block] = is_reached.then(|| Arrival { dominator, params: vec![] });
+            self.arrivals[block] =
+                is_reached.then(|| Arrival { dominator, params: vec![], contents: vec![] });
         }
         let Some(arrival) = &self.arrivals[block] else { return block == self.function.entry() };
         self.tree.add(block, arrival.dominator);
+        self.contents.clear();
         if entrance == Entrance::Forward {
+            self.contents.extend(&arrival.contents);
             for (&param, &(same, range)) in
                 self.function.blocks[block].params.iter().zip(&arrival.params)
             {
@@ -162,9 +171,11 @@ impl Simplifier<'_> {
 
     fn arrive(&mut self, target: Block, args: &[Value]) {
         let params = args.iter().map(|&arg| (Some(arg), self.range(arg))).collect();
-        let mut arrival = Arrival { dominator: self.block, params };
+        let mut arrival =
+            Arrival { dominator: self.block, params, contents: self.contents.clone() };
         if let Some(other) = &self.arrivals[target] {
             arrival.dominator = self.tree.common_ancestor(self.block, other.dominator);
+            arrival.contents.retain(|content| other.contents.contains(content));
             for ((same, range), &(other_value, other_range)) in
                 arrival.params.iter_mut().zip(&other.params)
             {
@@ -193,6 +204,9 @@ impl Simplifier<'_> {
         {
             return simpler;
         }
+        if let Some(content) = self.fold_load(&op, args) {
+            return content;
+        }
         if is_constant(&op, args) {
             return self.constant(op, ty);
         }
@@ -203,6 +217,7 @@ impl Simplifier<'_> {
         let inst = self.define(op.clone(), args, ty);
         let result = inst.result;
         self.function.blocks[self.block].insts.push(inst);
+        self.track_places(&op, args, result);
         if is_shared {
             self.remember(op, args, result);
         }
