@@ -27,9 +27,18 @@ fn show_pass(path: &Path) {
     let wanted = source.lines().find_map(|line| line.strip_prefix("# pass: ")).unwrap();
     let stages = stages(&source);
     let change = stages.windows(2).find(|pair| pair[1].0 == wanted && pair[0].1 != pair[1].1);
-    let [(_, before), (_, after)] = change.expect("the pass changes nothing") else { unreachable!() };
+    let [(_, before), (_, after)] =
+        change.unwrap_or_else(|| panic!("{wanted} changes nothing in {path:?}"))
+    else {
+        unreachable!()
+    };
     let about = source.lines().next().unwrap();
-    snapshot("opt", path.file_stem().unwrap().to_str().unwrap(), &format!("{about}\n{before}"), after);
+    snapshot(
+        "opt",
+        path.file_stem().unwrap().to_str().unwrap(),
+        &format!("{about}\n{before}"),
+        after,
+    );
 }
 
 /// The name of each pass and the program after it, which must be well formed. First comes the input.
