@@ -7,6 +7,7 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 use coil::layout::Target;
 use coil::types::Recursion;
 
+use crate::report::{EquivArgs, LayoutArgs};
 use crate::{Failure, Outcome};
 
 /// Compiles Roc, typed Luau and coil IR to native code, with one unboxed layout for each recursive type.
@@ -59,6 +60,14 @@ pub(crate) enum Command {
         #[arg(long)]
         types: bool,
     },
+    /// Show how types are laid out in memory
+    #[command(
+        after_help = "Examples:\n  coil layout types.roc --sort waste\n  coil layout types.roc 'Tree I64' --format svg > tree.svg\n  coil layout types.luau --format json > saved.json\n  coil layout types.luau --check saved.json"
+    )]
+    Layout(LayoutArgs),
+    /// Show why two types are equal, or where they differ
+    #[command(after_help = "Examples:\n  coil equiv types.roc Longs 'ConsList I64'")]
+    Equiv(EquivArgs),
     /// Print a completion script for a shell
     #[command(after_help = "Examples:\n  source <(coil completions bash)")]
     Completions {
@@ -120,6 +129,9 @@ pub(crate) struct Build {
     /// Build the exposed functions as a static library, with a C header beside it
     #[arg(long)]
     pub(crate) lib: bool,
+    /// What the library's C names start with [default: the name of FILE]
+    #[arg(long, value_name = "NAME", requires = "lib")]
+    pub(crate) prefix: Option<String>,
     /// Stop early, and write this form of the program
     #[arg(long, value_name = "FORM")]
     pub(crate) emit: Option<Emit>,

@@ -5,6 +5,7 @@ mod build;
 mod diagnostics;
 mod execute;
 mod progress;
+mod report;
 mod session;
 mod signals;
 mod testing;
@@ -77,6 +78,8 @@ fn dispatch(command: &Command, session: &mut Session) -> Outcome {
                     .collect::<String>(),
             )
         }
+        Command::Layout(args) => report::layout(args, session),
+        Command::Equiv(args) => report::equiv(args, session),
         Command::Completions { shell } => {
             let mut script = vec![];
             clap_complete::generate(*shell, &mut Cli::command(), "coil", &mut script);

@@ -119,7 +119,7 @@ impl Session {
         self.progress.finish();
     }
 
-    fn load(&mut self, path: &Path) -> Outcome<FileId> {
+    pub(crate) fn load(&mut self, path: &Path) -> Outcome<FileId> {
         self.sources.load(path).map_err(|error| match error {
             LoadError::Encoding { position, cause } => {
                 // The file has no text to point into, so a stand-in has just the place.
