@@ -8,15 +8,25 @@ use coil_ir::Program;
 use coil_layout::{Layouts, Target};
 use coil_types::Types;
 
-use crate::Error;
 use crate::files::replace_file;
 use crate::toolchain::{self, Linker};
+use crate::{Error, header};
 
 /// Verifies, optimizes and compiles programs for one target. The same program gives the same bytes.
 pub struct Compiler<'a> {
     options: coil_codegen::Options,
     link_inputs: Vec<OsString>,
     observer: Box<dyn Fn(Phase) + 'a>,
+}
+
+/// What a C program needs to call a program's exports.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Library {
+    /// The bytes of a `.a` file, which includes the runtime. Link it with `-lm`.
+    pub archive: Vec<u8>,
+    /// The text of a `.h` file.
+    pub header: String,
 }
 
 /// A readable form of a program on its way to machine code.
@@ -121,13 +131,24 @@ impl<'a> Compiler<'a> {
         self.linker(program, types)?.relocatable()
     }
 
-    /// The bytes of a static library that holds the program's exports and the runtime.
-    pub fn library(&self, mut program: Program, types: &mut Types) -> Result<Vec<u8>, Error> {
+    /// A static library of the program's exports. Its C names start with `name`, which is made a
+    /// C identifier if it is not one: the export `sum` of the library `lists` is `lists_sum`.
+    pub fn library(
+        &self,
+        mut program: Program,
+        types: &mut Types,
+        name: &str,
+    ) -> Result<Library, Error> {
         if program.exports.is_empty() {
             return Err(Error::Refused("a library needs at least one export".into()));
         }
         program.entry = None;
-        self.linker(program, types)?.archive(&coil_codegen::version_marker(self.options.target)?)
+        self.verify(&program, types)?;
+        let mut layouts = Layouts::new(self.options.target);
+        let header =
+            header::write(&mut program, types, &mut layouts, name).map_err(Error::Layout)?;
+        let marker = coil_codegen::version_marker(self.options.target)?;
+        Ok(Library { archive: self.linker(program, types)?.archive(&marker)?, header })
     }
 
     /// The program as text, at one stage of its compilation.

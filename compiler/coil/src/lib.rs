@@ -41,9 +41,10 @@
 mod compiler;
 mod error;
 mod files;
+mod header;
 mod toolchain;
 
-pub use compiler::{Compiler, Listing, Phase};
+pub use compiler::{Compiler, Library, Listing, Phase};
 pub use error::Error;
 pub use files::Disk;
 #[doc(hidden)]

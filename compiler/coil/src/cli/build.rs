@@ -38,13 +38,21 @@ pub(crate) fn run(args: &Build, session: &mut Session) -> Outcome {
     let linked = args.input.link.iter().map(PathBuf::from).filter(|path| path.is_file());
     let inputs: Vec<PathBuf> =
         session.sources.dependencies().iter().cloned().chain(linked).collect();
+    let mut header = None;
     let bytes = session.compile(&args.input, |compiler, types| match (listing, args.emit) {
         (Some(listing), _) => compiler.listing(program, types, listing).map(String::into_bytes),
         (None, Some(_)) => compiler.object_with_runtime(program, types),
-        (None, None) if args.lib => compiler.library(program, types),
+        (None, None) if args.lib => {
+            let stem = args.input.file.file_stem().unwrap_or_default().to_string_lossy();
+            let library =
+                compiler.library(program, types, args.prefix.as_deref().unwrap_or(&stem))?;
+            header = Some((output.with_extension("h"), library.header.into_bytes()));
+            Ok(library.archive)
+        }
         (None, None) => compiler.executable(program, types),
     })?;
     let mut files = vec![(output.clone(), bytes)];
+    files.extend(header);
     files.extend(args.depfile.clone().map(|path| (path, make_rule(&output, &inputs))));
     refuse_clashes(&files, &inputs)?;
 
