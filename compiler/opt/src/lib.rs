@@ -61,6 +61,7 @@ pub fn optimize_observed(
     run("unroll", unroll::run, unit);
     run("hoist", hoist::run, unit);
     run("borrow", memory::infer_borrowing, unit);
+    run("peel", memory::peel, unit);
     run("sink", memory::sink, unit);
     run("count", memory::count, unit);
     Ok(())

@@ -6,18 +6,22 @@
 //! borrows `env` and retains the one value that it finds, while `insert(tree, key)` owns `tree`,
 //! whose cells it rebuilds.
 
-use coil_ir::{Function, FunctionId, Inst, Op, Ownership, Program, Sequence, Terminator, Value};
+use coil_ir::{
+    Block, Function, FunctionId, Inst, Op, Ownership, Program, Sequence, Terminator, Value,
+};
 use coil_types::{Name, Shape, TypeId};
 use rustc_hash::FxHashSet;
 
 use crate::analysis::calls::{Groups, direct_callees, escaping};
 use crate::analysis::flow::doomed_blocks;
+use crate::analysis::liveness::{LastUses, Liveness};
 use crate::analysis::storage::Storage;
 use crate::analysis::writes::Writes;
 use crate::context::{Basic, Context};
-use crate::edit::{insts, tail_call};
+use crate::edit::{insts, predecessors, tail_call};
 use crate::memory::Rules;
 use crate::memory::holders::{Holder, Holders};
+use crate::memory::reuse::Appetite;
 use crate::memory::roles::{Signatures, is_projection, is_update, is_view, takes_over};
 use crate::table::{Table, handles};
 
@@ -49,6 +53,7 @@ pub(super) fn infer(program: &Program, context: Context<'_>, writes: &Writes) ->
         }),
         callers: Table::new(&program.functions, vec![]),
         stale: Table::new(&program.functions, true),
+        groups: Groups::direct(program),
     };
     for (id, function) in program.functions.iter() {
         direct_callees(function).for_each(|callee| inference.callers[callee].push(id));
@@ -58,7 +63,7 @@ pub(super) fn infer(program: &Program, context: Context<'_>, writes: &Writes) ->
             }
         }
     }
-    let order: Vec<FunctionId> = Groups::direct(program).iter().flatten().collect();
+    let order: Vec<FunctionId> = inference.groups.iter().flatten().collect();
     let tail_groups = Groups::by_tail_calls(program);
     while handles(&program.functions).any(|id| inference.stale[id]) {
         for &id in &order {
@@ -79,6 +84,7 @@ struct Inference<'a> {
     signatures: Signatures,
     callers: Table<FunctionId, Vec<FunctionId>>,
     stale: Table<FunctionId, bool>,
+    groups: Groups,
 }
 
 impl Inference<'_> {
@@ -99,8 +105,10 @@ impl Inference<'_> {
         if !function.params().iter().any(|&param| is_counted(param)) {
             return;
         }
-        let (doomed, built) = (doomed_blocks(function), self.built_cells(function));
+        let doomed = doomed_blocks(function);
+        let reusable = self.reusable_values(function, &doomed);
         let mut demands = Table::new(&function.values, Demand::Looked);
+        reusable.into_iter().for_each(|value| demands[value] = Demand::Reused);
         let mut changed = true;
         while std::mem::take(&mut changed) {
             for (_, data) in function.blocks.iter().rev().filter(|&(block, _)| !doomed[block]) {
@@ -121,17 +129,48 @@ impl Inference<'_> {
                     for (position, &arg) in
                         inst.args.iter().enumerate().filter(|(_, arg)| is_counted(**arg))
                     {
-                        let demand =
-                            self.demand(function, inst, position, demands[inst.result], &built);
+                        let demand = self.demand(function, inst, position, demands[inst.result]);
                         changed |= demand > demands[arg];
                         demands[arg] = demands[arg].max(demand);
                     }
                 }
             }
         }
+        let passed_down = self.passed_down(id);
         for (position, &param) in function.params().iter().enumerate() {
-            self.raise(id, position, demands[param]);
+            let is_needless = demands[param] == Demand::Kept && passed_down.contains(&param);
+            self.raise(id, position, if is_needless { Demand::Leaked } else { demands[param] });
         }
+    }
+
+    /// The parameters that a function passes to a recursive call and still needs afterwards. To own
+    /// one would cost a count at each call, to save one where it is stored.
+    fn passed_down(&self, id: FunctionId) -> FxHashSet<Value> {
+        let (function, mut passed) = (&self.program.functions[id], FxHashSet::default());
+        if !self.groups.is_recursive(id) {
+            return passed;
+        }
+        let liveness =
+            Liveness::new(function, |value| self.storage.is_counted(function.values[value]));
+        let mut last_uses = LastUses::new(function);
+        for (block, data) in function.blocks.iter().rev() {
+            last_uses.enter(function, &liveness, block);
+            for (step, inst) in data.insts.iter().enumerate() {
+                if matches!(inst.op, Op::Call(_)) && self.groups.stays_within(id, inst) {
+                    passed.extend(
+                        inst.args.iter().filter(|&&arg| last_uses.is_needed(arg, step + 1)),
+                    );
+                }
+            }
+            if let Terminator::Jump(edge) = &data.terminator {
+                for (&arg, param) in edge.args.iter().zip(&function.blocks[edge.to].params) {
+                    if passed.contains(param) {
+                        passed.insert(arg);
+                    }
+                }
+            }
+        }
+        passed
     }
 
     /// What an instruction asks of an argument, given what is asked of its result.
@@ -141,7 +180,6 @@ impl Inference<'_> {
         inst: &Inst,
         position: usize,
         on_result: Demand,
-        built: &FxHashSet<CellKind>,
     ) -> Demand {
         let ty = function.values[inst.args[position]];
         let is_counted = self.storage.is_counted(function.values[inst.result]);
@@ -149,10 +187,7 @@ impl Inference<'_> {
         let through_cell =
             if on_result >= Demand::Reused { on_result } else { on_result.min(Demand::Leaked) };
         match inst.op {
-            Op::Payload { variant, .. } if self.storage.is_boxed(ty) => {
-                let rebuilt = self.cell_kinds(ty, variant).any(|kind| built.contains(&kind));
-                through_cell.max(if rebuilt { Demand::Reused } else { Demand::Looked })
-            }
+            Op::Payload { .. } if self.storage.is_boxed(ty) => through_cell,
             Op::Field(_) | Op::Payload { .. } => on_result,
             _ if is_view(&inst.op) => on_result,
             Op::Load(_) if matches!(self.storage.types.shape(ty), Shape::Box(_)) => through_cell,
@@ -175,21 +210,34 @@ impl Inference<'_> {
         }
     }
 
-    fn built_cells(&self, function: &Function) -> FxHashSet<CellKind> {
+    /// The values whose cell is read, on a path that goes on to build one like it.
+    fn reusable_values(&self, function: &Function, doomed: &Table<Block, bool>) -> Vec<Value> {
         let mut built = FxHashSet::default();
         for inst in insts(function) {
             if let Op::Variant(variant) = inst.op {
                 built.extend(self.cell_kinds(function.values[inst.result], variant));
             }
         }
-        built
+        let appetites =
+            Appetite::of_blocks(function, &predecessors(function), doomed, self.storage);
+        let mut reusable = vec![];
+        for (block, data) in function.blocks.iter() {
+            for inst in &data.insts {
+                let Op::Payload { variant, .. } = inst.op else { continue };
+                let mut kinds = self.cell_kinds(function.values[inst.args[0]], variant);
+                if kinds.any(|kind| built.contains(&kind) && appetites[block].wants(kind.1)) {
+                    reusable.push(inst.args[0]);
+                }
+            }
+        }
+        reusable
     }
 
-    fn cell_kinds(&self, ty: TypeId, variant: u32) -> impl Iterator<Item = CellKind> {
+    fn cell_kinds(&self, ty: TypeId, variant: u32) -> impl Iterator<Item = (Likeness, u32)> {
         let kinds = match (self.storage.cell(ty, variant), self.storage.types.shape(ty)) {
             (Some(cell), Shape::Tagged(variants)) => Some([
-                CellKind::Type(ty, cell.size),
-                CellKind::Name(variants[variant as usize].name.clone(), cell.size),
+                (Likeness::Type(ty), cell.size),
+                (Likeness::Name(variants[variant as usize].name.clone()), cell.size),
             ]),
             _ => None,
         };
@@ -223,10 +271,11 @@ impl Inference<'_> {
     }
 }
 
-/// Cells of one size, that share a type or a variant's name. A function that takes one apart and
-/// builds another is taken to transform its argument.
+/// What two cells of one size may share. A function that takes one apart and builds the other is
+/// taken to transform its argument.
 #[derive(PartialEq, Eq, Hash)]
-enum CellKind {
-    Type(TypeId, u32),
-    Name(Name, u32),
+enum Likeness {
+    Type(TypeId),
+    /// That of their variants.
+    Name(Name),
 }

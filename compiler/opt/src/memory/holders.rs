@@ -61,6 +61,11 @@ impl Holders {
         }
     }
 
+    /// For a function whose `ownership` is filled in.
+    pub(super) fn of_function(function: &Function, rules: &Rules<'_>) -> Self {
+        Self::new(function, &function.ownership, &rules.liveness(function), rules)
+    }
+
     pub(super) fn of(&self, value: Value) -> Holder {
         self.holder[value]
     }

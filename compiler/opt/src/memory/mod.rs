@@ -15,13 +15,15 @@
 mod borrow;
 mod count;
 mod holders;
+mod peel;
 mod release;
 mod reuse;
 pub(crate) mod roles;
 mod sink;
 
-use coil_ir::Function;
+use coil_ir::{Function, FunctionId};
 
+use crate::analysis::calls::Groups;
 use crate::analysis::liveness::Liveness;
 use crate::analysis::storage::Storage;
 use crate::analysis::writes::Writes;
@@ -38,25 +40,35 @@ pub(crate) fn infer_borrowing(unit: &mut Unit<'_>) {
     }
 }
 
+/// Copies the loops that would otherwise have to own what their function borrows.
+pub(crate) fn peel(unit: &mut Unit<'_>) {
+    let groups = Groups::direct(unit.program);
+    for_each_function(unit, |id, function, rules| peel::run(id, function, rules, &groups));
+}
+
 /// Moves instructions down to where they are needed.
 pub(crate) fn sink(unit: &mut Unit<'_>) {
-    for_each_function(unit, sink::run);
+    for_each_function(unit, |_, function, rules| sink::run(function, rules));
 }
 
 /// Adds the memory operations.
 pub(crate) fn count(unit: &mut Unit<'_>) {
-    for_each_function(unit, |function, rules| {
+    for_each_function(unit, |_, function, rules| {
         count::run(function, rules);
         clean::run(function);
     });
 }
 
-fn for_each_function(unit: &mut Unit<'_>, pass: fn(&mut Function, &Rules<'_>)) {
+fn for_each_function(
+    unit: &mut Unit<'_>,
+    pass: impl Fn(FunctionId, &mut Function, &Rules<'_>) + Sync,
+) {
     let writes = &Writes::new(unit.program);
     let signatures =
         &Table::from_fn(&unit.program.functions, |_, function| function.ownership.clone());
-    unit.for_each_function(|_, function, context| {
+    unit.for_each_function(|id, function, context| {
         pass(
+            id,
             function,
             &Rules { storage: context.storage(), basic: context.basic, writes, signatures },
         );

@@ -65,6 +65,11 @@ impl Appetite {
         appetites
     }
 
+    /// Whether some path builds a cell of this size.
+    pub(super) fn wants(&self, size: u32) -> bool {
+        self.get(size).most > 0
+    }
+
     fn either(mut self, other: Self) -> Self {
         for need in &mut self.0 {
             need.least = need.least.min(other.get(need.size).least);

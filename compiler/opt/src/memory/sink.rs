@@ -13,7 +13,7 @@ use crate::memory::roles::is_update;
 use crate::table::{Table, handle, handles};
 
 pub(super) fn run(function: &mut Function, rules: &Rules<'_>) {
-    let holders = Holders::new(function, &function.ownership, &rules.liveness(function), rules);
+    let holders = Holders::of_function(function, rules);
     let counts = use_counts(function);
     let is_lent = |value| holders.root(value) != Holder::Itself && !holders.is_fragile(value);
     sink(function, |inst| match inst.op {
