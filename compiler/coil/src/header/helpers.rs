@@ -109,7 +109,7 @@ impl<'a> Header<'a> {
     /// An enum of the variants, for `switch`.
     fn tag(&mut self, name: &str, groups: &[Group<'_>], tests: &[Option<String>]) {
         let mut fresh = |words: &[&str]| self.names.identifiers.fresh(&join(words));
-        let kind = fresh(&[name, "Tag"]);
+        let kind = fresh(&[name, "tag_t"]);
         let cases: Vec<String> =
             groups.iter().map(|it| fresh(&[name, "TAG", it.variant])).collect();
         self.text += &format!("\ntypedef enum {{\n    {}\n}} {kind};\n", cases.join(",\n    "));

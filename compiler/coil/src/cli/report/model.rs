@@ -147,8 +147,9 @@ impl Span {
 
     /// What it holds, for people: `next`, `name (length)` or `padding`.
     pub(super) fn label(&self) -> String {
+        let field = self.path();
         let role = match self.role {
-            Role::Data | Role::Pointer if !self.field.is_empty() => return self.field.clone(),
+            Role::Data | Role::Pointer if !field.is_empty() => return field,
             Role::Data => "value",
             Role::Pointer => "pointer",
             Role::Buffer => "buffer",
@@ -160,7 +161,13 @@ impl Span {
             Role::Padding => "padding",
             Role::Unused => "unused",
         };
-        if self.field.is_empty() { role.to_owned() } else { format!("{} ({role})", self.field) }
+        if field.is_empty() { role.to_owned() } else { format!("{field} ({role})") }
+    }
+
+    /// The field, with a dot before a position so that it is not taken for a value.
+    pub(super) fn path(&self) -> String {
+        let dot = if self.field.starts_with(|c: char| c.is_ascii_digit()) { "." } else { "" };
+        format!("{dot}{}", self.field)
     }
 }
 

@@ -10,7 +10,7 @@ use super::words::{clip, count, printable};
 const MARGIN: u32 = 16;
 const BYTE: u32 = 24;
 const BYTES_PER_LINE: u32 = 32;
-const STRIP_HEIGHT: u32 = 36;
+const STRIP_HEIGHT: u32 = 40;
 const LINE_HEIGHT: u32 = 18;
 const LABEL_WIDTH: u32 = 132;
 const LANE_WIDTH: u32 = 12;
@@ -165,11 +165,11 @@ impl Canvas {
         let fits = label.len() as u32 * CHARACTER <= 10 * width;
         match span.role {
             Role::Padding | Role::Unused if !fits => {}
-            Role::Padding | Role::Unused => self.text("middle note", middle, y + 22, &label, width),
-            _ if span.ty.is_empty() => self.text("middle", middle, y + 22, &label, width),
+            Role::Padding | Role::Unused => self.text("middle note", middle, y + 24, &label, width),
+            _ if span.ty.is_empty() => self.text("middle", middle, y + 24, &label, width),
             _ => {
-                let label = if fits || span.field.is_empty() { &label } else { &span.field };
-                self.text("middle", middle, y + 15, label, width);
+                let label = if fits || span.field.is_empty() { label } else { span.path() };
+                self.text("middle", middle, y + 15, &label, width);
                 self.text("middle note", middle, y + 30, &span.ty, width);
             }
         }

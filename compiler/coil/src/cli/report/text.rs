@@ -3,7 +3,7 @@
 use anstyle::{AnsiColor, Style};
 use unicode_width::UnicodeWidthStr;
 
-use super::model::{Cell, Entry, Kind, Report, Role, Span, Variant};
+use super::model::{Cell, Encoding, Entry, Kind, Report, Role, Span, Values, Variant};
 use super::words::{at_most, clip, count, pad, printable};
 
 const LINE_WIDTH: usize = 100;
@@ -47,7 +47,7 @@ impl Page {
         self.text += &declarations(&entry.normal_form);
         self.text.push('\n');
         self.facts(entry);
-        if entry.kind != Kind::BoxedUnion && entry.size > 0 {
+        if entry.variants.is_empty() && entry.size > 0 {
             self.text.push('\n');
             self.header(2);
             self.map(2, entry.bytes.as_deref());
@@ -82,6 +82,13 @@ impl Page {
             padding(entry.padding)
         );
         self.fact("size", &format!("{size}: {kind}"));
+        let tag = entry.variants.iter().find_map(|variant| match variant.encoding {
+            Encoding::Tag { tag: Values { offset: Some(offset), size, .. } } => {
+                Some(format!("{} at offset {offset}", count(size.into(), "byte")))
+            }
+            _ => None,
+        });
+        self.fact("tag", &tag.unwrap_or_default());
         self.fact("fingerprint", &entry.fingerprint);
 
         let names = &entry.declared_as;
@@ -122,13 +129,15 @@ impl Page {
         if !shown.is_empty() {
             self.text.push('\n');
         }
+        if shown.iter().any(has_fields) {
+            self.header(2);
+        }
         for variant in shown {
             let (name, test) = (pad(&name(variant), name_width), variant.encoding.describe());
             let bits = clip(&variant.bits, 3 * BAR_WIDTH as usize + 1);
             self.line(2, &format!("{STRONG}{name}{STRONG:#}  {test:<test_width$}  {bits}"));
-            let spans = variant.bytes.as_deref();
-            if spans.is_none_or(|spans| spans.iter().any(|span| !span.field.is_empty())) {
-                self.map(2, spans);
+            if has_fields(variant) {
+                self.map(2, variant.bytes.as_deref());
             }
         }
         self.omitted(2, entry.variants.len() - shown.len(), "more variant");
@@ -142,6 +151,7 @@ impl Page {
             {
                 self.line(2, &line);
             }
+            self.header(2);
             for cell in group {
                 let (name, size) = (printable(&cell.variant), count(cell.size, "byte"));
                 self.line(
@@ -192,6 +202,10 @@ impl Page {
     }
 }
 
+fn has_fields(variant: &Variant) -> bool {
+    variant.bytes.as_ref().is_none_or(|spans| spans.iter().any(|span| !span.field.is_empty()))
+}
+
 fn padding(bytes: u64) -> String {
     if bytes == 0 { String::new() } else { format!(", {bytes} of padding") }
 }
@@ -200,7 +214,7 @@ fn padding(bytes: u64) -> String {
 fn bar(span: &Span, total: u32) -> String {
     let columns = total.min(BAR_WIDTH);
     let start = (span.offset * columns / total) as usize;
-    let end = ((span.offset + span.size) * columns).div_ceil(total) as usize;
+    let end = (((span.offset + span.size) * columns / total) as usize).max(start + 1);
     let (colour, glyph) = match span.role {
         Role::Padding => (AnsiColor::Red, "░"),
         Role::Unused => (AnsiColor::BrightBlack, "░"),
