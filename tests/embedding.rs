@@ -62,7 +62,7 @@ fn misuse_is_an_error_that_names_the_cause() {
         compiler.object(Program::default(), &mut types).unwrap_err(),
         "neither an entry nor exports",
     );
-    says(compiler.library(good.clone(), &mut types).unwrap_err(), "export");
+    says(compiler.library(good.clone(), &mut types, "empty").unwrap_err(), "export");
     says(compiler.object(returning(0, Shape::Bool, &mut types), &mut types).unwrap_err(), "I32");
     says(compiler.object(good.clone(), &mut Types::new()).unwrap_err(), "type");
 

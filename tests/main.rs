@@ -6,4 +6,5 @@ mod numbers;
 mod optimizer;
 mod process;
 mod programs;
+mod round_trip;
 mod support;
