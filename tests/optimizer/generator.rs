@@ -110,7 +110,7 @@ const FIELDS: [(&str, Type); 3] = [("kids", "Trees"), ("name", "Str"), ("next", 
 
 pub(super) fn program(seed: u64) -> String {
     let mut rng = Rng::with_seed(seed);
-    let signatures = (0..rng.usize(2..6)).map(|_| Signature::new(&mut rng)).collect();
+    let signatures = (0..rng.usize(4..9)).map(|_| Signature::new(&mut rng)).collect();
     let text = include_str!("prelude.coil").to_owned();
     let mut writer = Writer { rng, text, signatures, names: 0, scope: vec![], current: 0 };
     (0..writer.signatures.len()).for_each(|number| writer.function(number));

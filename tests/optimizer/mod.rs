@@ -7,10 +7,9 @@ use crate::support::{Folder, check_each, coil, interpret, run, run_native, seeds
 
 #[test]
 fn random_programs_mean_the_same_and_free_everything_once() {
-    check_each(seeds(8), |&seed| {
+    check_each(seeds(6), |&seed| {
         let folder = Folder::new();
         let path = folder.write("random.coil", generator::program(seed));
-        let _ = std::fs::copy(&path, format!("/tmp/opt_rand/{seed}.coil")); //TMP
         let expected = interpret(&path, "").exits(0).stdout;
 
         // With `malloc`, the C library catches a second free and overwrites what has been freed.
