@@ -3,6 +3,7 @@
 mod ast;
 mod functions;
 mod modules;
+mod native;
 mod syntax;
 
 use coil_ir::{Checked, Context, Goal, Options, Program, Signature};
@@ -36,7 +37,7 @@ impl Checked for CheckedProgram {
         None
     }
 
-    fn lower(&mut self, _goal: Goal, _context: &mut Context<'_>) -> Option<Program> {
-        None
+    fn lower(&mut self, goal: Goal, context: &mut Context<'_>) -> Option<Program> {
+        native::lower(&mut self.ast, goal, context)
     }
 }

@@ -27,7 +27,7 @@ macro_rules! services {
         )*
 
         #[cfg(not(coil_native))]
-        pub(super) const SERVICES: &[$crate::services::Service] = &[$($crate::services::Service {
+        pub(in crate::services) const SERVICES: &[$crate::services::Service] = &[$($crate::services::Service {
             name: stringify!($name),
             params: &[$(<$ty as $crate::services::declare::Param>::KIND),*],
             result: <$crate::services::declare::or_unit!($($result)?) as $crate::services::declare::Answer>::KIND,

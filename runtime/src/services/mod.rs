@@ -5,6 +5,7 @@
 
 mod console;
 mod declare;
+mod luau;
 mod math;
 mod numbers;
 mod system;
@@ -14,8 +15,16 @@ mod text;
 pub use declare::{Datum, Kind, Service};
 
 #[cfg(not(coil_native))]
-const TOPICS: &[&[Service]] =
-    &[console::SERVICES, math::SERVICES, numbers::SERVICES, system::SERVICES, text::SERVICES];
+const TOPICS: &[&[Service]] = &[
+    console::SERVICES,
+    luau::format::SERVICES,
+    luau::numbers::SERVICES,
+    luau::patterns::SERVICES,
+    math::SERVICES,
+    numbers::SERVICES,
+    system::SERVICES,
+    text::SERVICES,
+];
 
 /// The service with this symbol.
 #[cfg(not(coil_native))]

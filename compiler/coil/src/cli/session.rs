@@ -138,6 +138,8 @@ fn front_end(path: &Path) -> Outcome<FrontEnd> {
     let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
     match extension.as_str() {
         "coil" => Ok(coil::ir::text::check),
+        #[cfg(feature = "luau")]
+        "luau" | "lua" => Ok(coil_luau::check),
         // FRONT ENDS
         _ => {
             let known =

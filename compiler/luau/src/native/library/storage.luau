@@ -1,0 +1,219 @@
+-- How a table keeps what is not a named field.
+--
+-- The array part is the list "items", for the keys 1 to n. It may have holes, but its last item is
+-- not nil and the key n + 1 is never in the hash part, so n is always a valid `#t`.
+--
+-- The hash part is a cell of its own, made on first use. It has "keys" and "values" in the order of
+-- insertion, where a removed entry stays with a nil value until room is needed. A few entries are
+-- searched in turn. More get "slots": an open-addressed index of entry numbers from 1, at most half full.
+
+local function hash_of(key: unknown): number
+	if type(key) == "string" then
+		return raw.hash_string(key)
+	elseif type(key) == "number" then
+		local whole = raw.truncate(key)
+		return if whole == key then raw.scramble(whole) else raw.scramble(key)
+	elseif type(key) == "boolean" or key == nil then
+		return if key then 1 else 0
+	end
+	return raw.scramble(raw.identity(key))
+end
+
+-- The entry that has a key, or -1.
+function hash.find(part: Table, key: unknown): number
+	local size = raw.length(part, "slots")
+	if size == 0 then
+		for entry = 0, raw.length(part, "keys") - 1 do
+			if raw.equal(raw.item(part, "keys", entry), key) then
+				return entry
+			end
+		end
+		return -1
+	end
+	local slot = hash_of(key)
+	while true do
+		slot = raw.band(slot, raw.within(size - 1, 0, size))
+		local entry = raw.item(part, "slots", slot) - 1
+		if entry < 0 or raw.equal(raw.item(part, "keys", entry), key) then
+			return entry
+		end
+		slot += 1
+	end
+end
+
+@noinline
+function hash.get(part: Table, key: unknown): unknown
+	local entry = hash.find(part, key)
+	return if entry < 0 then nil else raw.item(part, "values", entry)
+end
+
+@noinline
+local function index_entry(part: Table, entry: number)
+	local mask = raw.within(raw.length(part, "slots") - 1, 0, 2 ^ 32)
+	local slot = raw.band(hash_of(raw.item(part, "keys", entry)), mask)
+	while raw.item(part, "slots", slot) ~= 0 do
+		slot = raw.band(slot + 1, mask)
+	end
+	raw.set_item(part, "slots", slot, raw.within(entry + 1, 0, 2 ^ 32 - 1))
+end
+
+local function is_full(part: Table): boolean
+	local count = raw.length(part, "keys")
+	return count >= 8 and 2 * count >= raw.length(part, "slots")
+end
+
+-- Drops the removed entries, and indexes the rest with room for as many more.
+@noinline
+local function rebuild(part: Table)
+	local live = 0
+	for entry = 0, raw.length(part, "keys") - 1 do
+		if raw.item(part, "values", entry) ~= nil then
+			raw.swap(part, "keys", live, entry)
+			raw.swap(part, "values", live, entry)
+			live += 1
+		end
+	end
+	raw.keep(part, "keys", 0, live)
+	raw.keep(part, "values", 0, live)
+	raw.keep(part, "slots", 0, 0)
+	local size = raw.shift_left(1, 32 - raw.leading_zeros(math.max(4 * live - 1, 31)))
+	raw.reserve(part, "slots", size)
+	for _ = 1, size do
+		raw.push(part, "slots", 0)
+	end
+	for entry = 0, live - 1 do
+		index_entry(part, entry)
+	end
+end
+
+@noinline
+function hash.set(t: Table, key: unknown, value: unknown)
+	if key == nil then
+		errors.raise("table index is nil")
+	elseif type(key) == "number" and not raw.is_integer(key) and key ~= key then
+		errors.raise("table index is NaN")
+	end
+	local part = raw.peek(t, "hash")
+	local entry = if part then hash.find(part, key) else -1
+	if part and entry >= 0 then
+		raw.set_item(part, "values", entry, value)
+	elseif value ~= nil then
+		if not part then
+			part = {}
+			raw.poke(t, "hash", part)
+		elseif is_full(part) then
+			rebuild(part)
+		end
+		raw.push(part, "keys", key)
+		raw.push(part, "values", value)
+		if raw.length(part, "slots") > 0 then
+			index_entry(part, raw.length(part, "keys") - 1)
+		end
+	end
+end
+
+-- Moves to the array part the keys that now follow on from it.
+@noinline
+function array.absorb(t: Table, part: Table)
+	while true do
+		local entry = hash.find(part, raw.length(t, "items") + 1)
+		local value = if entry < 0 then nil else raw.item(part, "values", entry)
+		if value == nil then
+			return
+		end
+		raw.push(t, "items", value)
+		raw.set_item(part, "values", entry, nil)
+	end
+end
+
+-- The key of an entry, if it is a whole number from 1 to `most`. Else 0.
+local function index_of(part: Table, entry: number, most: number): number
+	local key = raw.item(part, "keys", entry)
+	if type(key) == "number" and key >= 1 and key <= most and raw.item(part, "values", entry) ~= nil then
+		return if raw.truncate(key) == key then raw.truncate(key) else 0
+	end
+	return 0
+end
+
+-- Extends the array part over the small whole keys of the hash part, if they fill more than half of it.
+@noinline
+local function densify(t: Table, part: Table)
+	local length, entries = raw.length(t, "items"), raw.length(part, "keys")
+	local count, last = length, length
+	for entry = 0, entries - 1 do
+		local index = index_of(part, entry, 2 * (length + entries))
+		count += if index > 0 then 1 else 0
+		last = math.max(last, index)
+	end
+	if 2 * count <= last then
+		return
+	end
+	for _ = length + 1, last do
+		raw.push(t, "items", nil)
+	end
+	for entry = 0, entries - 1 do
+		local index = index_of(part, entry, last)
+		if index > 0 then
+			raw.set_item(t, "items", index - 1, raw.item(part, "values", entry))
+			raw.set_item(part, "values", entry, nil)
+		end
+	end
+	array.absorb(t, part)
+end
+
+-- Adds a value that is not nil at the end.
+function array.append(t: Table, value: unknown)
+	raw.push(t, "items", value)
+	local part = raw.peek(t, "hash")
+	if part then
+		array.absorb(t, part)
+	end
+end
+
+-- Cuts the array part to a length, and then to its last item that is not nil.
+function array.truncate(t: Table, length: number)
+	while length > 0 and raw.item(t, "items", length - 1) == nil do
+		length -= 1
+	end
+	raw.keep(t, "items", 0, length)
+end
+
+@noinline
+function array.trim(t: Table)
+	array.truncate(t, raw.length(t, "items"))
+end
+
+-- Adds values to a table that has no hash part yet.
+@noinline
+function array.extend(t: Table, values: Values)
+	for index = 0, raw.value_count(values) - 1 do
+		raw.push(t, "items", raw.value_at(values, index))
+	end
+	array.trim(t)
+end
+
+@noinline
+local function set_apart(t: Table, key: number, value: unknown)
+	hash.set(t, key, value)
+	local part = raw.peek(t, "hash")
+	-- Only when the hash part has just filled up, so that the cost is that of its growth.
+	if part and value ~= nil and is_full(part) then
+		densify(t, part)
+		rebuild(part)
+	end
+end
+
+-- Any write under a number, save that of a value over another in the array part.
+@noinline
+function array.set(t: Table, key: number, value: unknown)
+	local length = raw.length(t, "items")
+	if value ~= nil and key == length + 1 then
+		array.append(t, value)
+	elseif value == nil and key == length and length > 0 then
+		array.truncate(t, length - 1)
+	elseif value == nil and key >= 1 and key < length and raw.truncate(key) == key then
+		raw.set_item(t, "items", key - 1, nil)
+	else
+		set_apart(t, key, value)
+	end
+end

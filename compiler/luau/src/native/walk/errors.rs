@@ -1,0 +1,96 @@
+//! Errors at run time, and refusals at compile time.
+//!
+//! Outside any `pcall` an error ends the program where it happens. Under one, the error goes into a
+//! global and each function returns a mark that says so, which frees what it holds on the way.
+
+use coil_source::{Diagnostic, Span};
+
+use super::{Many, NOTHING, Val, Walk};
+use crate::ast::{ExprId, FunctionId};
+use crate::native::flow::{Static, Ty};
+
+/// A line is passed around as one integer: `file * LINES + line`, or 0 for none.
+const LINES: i64 = 1 << 32;
+
+impl Walk<'_, '_> {
+    pub(super) fn is_protected(&self) -> bool {
+        self.world.instances[self.instance].is_protected || !self.catches.is_empty()
+    }
+
+    pub(super) fn raise<T>(&mut self, error: Val) -> Option<T> {
+        if !self.is_protected() {
+            return self.fail("errors.uncaught", &[error]);
+        }
+        self.set_static(Static::Thrown, error);
+        self.propagate();
+        None
+    }
+
+    /// Calls a function of the library that raises an error.
+    pub(super) fn fail<T>(&mut self, name: &str, args: &[Val]) -> Option<T> {
+        self.helper(name, args);
+        None
+    }
+
+    /// Ends the current block by handing the error in flight to whoever catches it.
+    pub(super) fn propagate(&mut self) {
+        let block = self.current();
+        self.catches.last_mut().unwrap_or(&mut self.failures).push(block);
+    }
+
+    /// `pcall`
+    pub(super) fn protect(&mut self, callee: Val, args: Many) -> Option<Many> {
+        let no_line = self.integer(0);
+        (self.frame.caller, self.frame.blamed) = (no_line, self.frame.caller);
+        self.catches.push(vec![]);
+        let returns = self.call_paths(callee, args);
+        let failures = self.catches.pop().expect("it was pushed above");
+        let mut arms: Vec<_> =
+            returns.into_iter().map(|(block, values)| (block, Some(values))).collect();
+        let failures = failures.into_iter().map(|block| (block, ())).collect();
+        if self.follow(failures, |_, ()| Some(())).is_some() {
+            arms.push((self.current(), None));
+        }
+        self.follow(arms, |walk, results| match results {
+            Some(results) => Some(results.after(Val::TRUE)),
+            None => Some(vec![Val::FALSE, walk.get_static(Static::Thrown)?].into()),
+        })
+    }
+
+    /// The line that a function is told when it is called from here.
+    pub(super) fn line_for(&mut self, callee: FunctionId) -> Val {
+        if !self.frame.is_library {
+            let line = self.location().map(|it| i64::from(it.file) * LINES + i64::from(it.line));
+            return Val::new(
+                Ty::INT,
+                line.map_or(NOTHING, |line| self.scalar(line, self.common.i64)),
+            );
+        }
+        // The VM's library has no lines. Its operators are a part of the code that uses them.
+        let name = self.ast[self.frame.function].name.as_deref().unwrap_or_default();
+        let calls_user = self.world.files.contains(&self.ast[callee].span.file);
+        if calls_user && !name.starts_with("operator.") {
+            self.integer(0)
+        } else {
+            self.frame.caller
+        }
+    }
+
+    /// Takes what follows to be on the line where an expression ends.
+    pub(super) fn at_end_of(&mut self, expr: ExprId) {
+        let span = self.ast[expr].span;
+        self.at(Span { start: span.end - 1, ..span });
+    }
+
+    /// The user's code that is being walked, or that the library is working for.
+    pub(super) fn origin(&self) -> Span {
+        if self.frame.is_library { self.frame.origin } else { self.frame.span }
+    }
+
+    pub(super) fn refuse<T>(&mut self, message: String, instead: &str) -> Option<T> {
+        if self.is_writing() {
+            self.world.refusals.push(Diagnostic::error(self.origin(), message).help(instead));
+        }
+        None
+    }
+}

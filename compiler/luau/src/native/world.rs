@@ -1,0 +1,195 @@
+//! Runs the analysis to its fixed point, and then has each instance that is in use written.
+
+use std::collections::VecDeque;
+use std::path::Path;
+
+use coil_ir::{Builder, FunctionId, Op, Program, Terminator};
+use coil_source::{Diagnostic, FileId, Sources, Span};
+use coil_types::Types;
+use rustc_hash::FxHashMap;
+
+use super::flow::{Atom, Call, ClassId, Facts, InstanceId, Instances, Place, Sharing, Ty};
+use super::library::Library;
+use super::output::Output;
+use super::repr::Reprs;
+use super::survey::Survey;
+use super::walk::Walk;
+use crate::ast::Ast;
+
+const MAX_INSTANCES: usize = 100_000;
+/// The analysis may look at so many expressions for each one in the program, and a fixed number more.
+const STEPS_PER_EXPRESSION: u64 = 2_000;
+const BASE_STEPS: u64 = 20_000_000;
+
+/// Everything that outlasts the walk over one function.
+pub(super) struct World<'a> {
+    pub ast: &'a Ast,
+    pub survey: &'a Survey,
+    pub library: &'a Library,
+    pub sources: &'a Sources,
+    /// The user's files, the root first.
+    pub files: Vec<FileId>,
+    pub facts: Facts,
+    pub instances: Instances,
+    /// The class of the cells that each place allocates.
+    pub allocations: FxHashMap<Place, ClassId>,
+    /// What each loop carries from one round to the next.
+    pub loops: FxHashMap<Place, Vec<Ty>>,
+    pub output: Output<'a>,
+    /// What cannot be compiled. It is collected while writing, so code that never runs does not count.
+    pub refusals: Vec<Diagnostic>,
+    /// How many more expressions the analysis may look at.
+    pub steps_left: u64,
+    exceeded: Option<Diagnostic>,
+    queue: VecDeque<InstanceId>,
+}
+
+impl<'a> World<'a> {
+    pub(super) fn new(
+        ast: &'a Ast,
+        survey: &'a Survey,
+        library: &'a Library,
+        sources: &'a Sources,
+        types: &'a mut Types,
+    ) -> Self {
+        let files: Vec<FileId> =
+            ast.load_order.iter().rev().map(|&module| ast[module].file).collect();
+        let mut output = Output::new(types);
+        let folder = sources.path(files[0]).parent().unwrap_or(Path::new(""));
+        output.program.files =
+            files.iter().map(|&file| relative(sources.path(file), folder)).collect();
+        Self {
+            ast,
+            survey,
+            library,
+            sources,
+            files,
+            facts: Facts::new(),
+            instances: Instances::default(),
+            allocations: FxHashMap::default(),
+            loops: FxHashMap::default(),
+            output,
+            refusals: vec![],
+            steps_left: BASE_STEPS + STEPS_PER_EXPRESSION * ast.exprs.len() as u64,
+            exceeded: None,
+            queue: VecDeque::new(),
+        }
+    }
+
+    pub(super) fn compile(mut self) -> Result<Program, Vec<Diagnostic>> {
+        let main = self.main_instance();
+        self.solve(main);
+        if let Some(limit) = self.exceeded {
+            return Err(vec![limit]);
+        }
+        let origin = self.instances[main].origin;
+        self.output.reprs = Reprs::new(&mut self.facts, self.output.types)
+            .map_err(|error| vec![Diagnostic::error(origin, error.to_string())])?;
+        let (main, changes) = (self.output.function(main), self.facts.changes);
+        self.steps_left = u64::MAX;
+        while let Some((instance, function)) = self.output.unwritten.pop() {
+            self.output.program.functions[function] = Walk::write(&mut self, instance);
+        }
+        debug_assert_eq!(changes, self.facts.changes, "writing learns nothing new");
+        if !self.refusals.is_empty() {
+            self.refusals.sort_by_key(|error| error.labels[0].span);
+            self.refusals.dedup();
+            return Err(self.refusals);
+        }
+        self.output.program.entry = Some(self.entry(main));
+        Ok(self.output.program)
+    }
+
+    /// Brings what is known of an instance up to date, unless that is already under way.
+    pub(super) fn refresh(&mut self, id: InstanceId) {
+        self.note_woken();
+        let instance = &mut self.instances[id];
+        if !instance.is_stale || instance.is_active || self.exceeded.is_some() {
+            return;
+        }
+        (instance.is_stale, instance.is_active) = (false, true);
+        Walk::analyze(self, id);
+        self.instances[id].is_active = false;
+        self.check_limits(self.instances[id].origin);
+    }
+
+    fn main_instance(&mut self) -> InstanceId {
+        let function = self.ast[self.ast.root()].main;
+        let no_values = self.facts.kinds.pack(&[]);
+        let args = [Atom::Function(function), no_values].map(|atom| self.facts.kinds.single(atom));
+        let call = Call {
+            function,
+            is_protected: false,
+            args: &args,
+            exact: &[false; 2],
+            sharing: Sharing { budget: 1, depth: 1 },
+            caller: None,
+            origin: Span::new(self.files[0], 0, 0),
+        };
+        self.instances.select(&call, &mut self.facts)
+    }
+
+    /// Merged classes change which instance a call picks, and nobody is woken for that. So the
+    /// analysis ends only when a sweep over all that `main` reaches learns nothing.
+    fn solve(&mut self, main: InstanceId) {
+        loop {
+            let changes = self.facts.changes;
+            self.instances.mark_all_stale();
+            self.refresh(main);
+            self.note_woken();
+            while let Some(id) = self.queue.pop_front() {
+                self.refresh(id);
+                self.note_woken();
+            }
+            if changes == self.facts.changes || self.exceeded.is_some() {
+                return;
+            }
+        }
+    }
+
+    fn note_woken(&mut self) {
+        for id in self.facts.woken.drain(..) {
+            if !std::mem::replace(&mut self.instances[id].is_stale, true) {
+                self.queue.push_back(id);
+            }
+        }
+    }
+
+    fn check_limits(&mut self, origin: Span) {
+        let limit = match () {
+            _ if self.instances.count() > MAX_INSTANCES => {
+                format!("this program needs more than {MAX_INSTANCES} specialized functions")
+            }
+            _ if self.steps_left == 0 => format!(
+                "the analysis of this program takes more than {STEPS_PER_EXPRESSION} steps for each expression"
+            ),
+            _ => return,
+        };
+        let error = Diagnostic::error(origin, limit).label("the limit was reached for this code");
+        self.exceeded
+            .get_or_insert(error.help("give its variables and fields fewer kinds of values"));
+    }
+
+    fn entry(&mut self, main: FunctionId) -> FunctionId {
+        let Output { program, common, nil_globals, .. } = &mut self.output;
+        let mut code = Builder::new("start", &[], common.i32);
+        for &global in nil_globals.iter() {
+            let nil = code.emit(Op::Variant(0), &[], program.globals[global].ty);
+            code.emit(Op::StoreGlobal(global), &[nil], common.unit);
+        }
+        code.emit(Op::Call(main), &[], program.functions[main].result);
+        let success = code.emit(Op::Scalar(0), &[], common.i32);
+        code.end(Terminator::Return(success));
+        program.functions.alloc(code.finish())
+    }
+}
+
+/// How to get from `folder` to `path`, where both start from the same place.
+fn relative(path: &Path, folder: &Path) -> String {
+    let (ups, rest) = folder
+        .ancestors()
+        .enumerate()
+        .find_map(|(ups, ancestor)| Some((ups, path.strip_prefix(ancestor).ok()?)))
+        .unwrap_or((0, path));
+    format!("{}{}", "../".repeat(ups), rest.display())
+}
