@@ -8,6 +8,7 @@ mod boundary;
 mod call;
 mod cell;
 mod count;
+mod dead_loads;
 mod dispatch;
 mod emitter;
 mod equal;
@@ -72,6 +73,7 @@ pub(crate) fn compile(
         Emitter::new(plan, FunctionBuilder::new(&mut context.func, &mut workspace.builder));
     emitter.define(code);
     let (symbols, locations) = emitter.finish();
+    dead_loads::remove(&mut context.func);
 
     context.set_disasm(plan.options.listing == Some(Listing::Asm));
     let refused = |cause: String| {
