@@ -162,7 +162,11 @@ pub(crate) enum PatternKind {
     Tuple(Vec<Pattern>),
     Record(Vec<FieldPattern>),
     /// `rest` is a `Wildcard` or a `Bind`. Without it, `after` is empty.
-    List { before: Vec<Pattern>, rest: Option<Box<Pattern>>, after: Vec<Pattern> },
+    List {
+        before: Vec<Pattern>,
+        rest: Option<Box<Pattern>>,
+        after: Vec<Pattern>,
+    },
     /// Stands for something that was reported, and holds what it binds. No checked tree has one.
     Error(Vec<Pattern>),
 }

@@ -140,7 +140,8 @@ fn front_end(path: &Path) -> Outcome<FrontEnd> {
         "coil" => Ok(coil::ir::text::check),
         #[cfg(feature = "luau")]
         "luau" | "lua" => Ok(coil_luau::check),
-        // FRONT ENDS
+        #[cfg(feature = "roc")]
+        "roc" => Ok(coil_roc::check),
         _ => {
             let known =
                 [(cfg!(feature = "roc"), ".roc, "), (cfg!(feature = "luau"), ".luau, .lua, ")];

@@ -1,0 +1,44 @@
+//! Small pieces of English for diagnostics.
+
+/// How many names a list shows before it only counts the rest.
+const LISTED: usize = 6;
+
+/// `no arguments`, `1 argument`, `2 arguments`.
+pub(crate) fn count(number: usize, noun: &str) -> String {
+    match number {
+        0 => format!("no {noun}s"),
+        1 => format!("1 {noun}"),
+        _ => format!("{number} {noun}s"),
+    }
+}
+
+/// `1st` for the index 0.
+pub(crate) fn ordinal(index: usize) -> String {
+    let number = index + 1;
+    let suffix = match (number % 10, number % 100) {
+        (_, 11..=13) => "th",
+        (1, _) => "st",
+        (2, _) => "nd",
+        (3, _) => "rd",
+        _ => "th",
+    };
+    format!("{number}{suffix}")
+}
+
+/// `` `a`, `b` and `c` ``.
+pub(crate) fn listed(names: &[impl AsRef<str>]) -> String {
+    let mut parts: Vec<String> =
+        names.iter().take(LISTED).map(|it| format!("`{}`", it.as_ref())).collect();
+    if names.len() > LISTED {
+        parts.push(format!("{} more", names.len() - LISTED));
+    }
+    match parts.split_last() {
+        Some((last, others)) if !others.is_empty() => format!("{} and {last}", others.join(", ")),
+        _ => parts.concat(),
+    }
+}
+
+/// ``the field `a` `` or ``the fields `a` and `b` ``.
+pub(crate) fn the(noun: &str, names: &[impl AsRef<str>]) -> String {
+    format!("the {noun}{} {}", if names.len() == 1 { "" } else { "s" }, listed(names))
+}
