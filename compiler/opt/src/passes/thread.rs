@@ -27,10 +27,18 @@ const TRACE_DEPTH: u32 = 4;
 
 /// Says whether it changed anything.
 pub(crate) fn run(function: &mut Function, context: Context<'_>) -> bool {
-    let shortcuts = find_shortcuts(function, context);
+    let mut shortcuts = find_shortcuts(function, context);
     if shortcuts.is_empty() {
         return false;
     }
+    // Closing a join gives parameters to its children, so a child waits for the next round.
+    let (dominators, mut is_taken) =
+        (Dominators::new(function), Table::new(&function.blocks, false));
+    shortcuts.iter().for_each(|shortcut| is_taken[shortcut.join] = true);
+    for &block in dominators.preorder() {
+        is_taken[block] &= dominators.parent(block).is_none_or(|parent| !is_taken[parent]);
+    }
+    shortcuts.retain(|shortcut| is_taken[shortcut.join]);
     let mut joins: Vec<Block> = shortcuts.iter().map(|shortcut| shortcut.join).collect();
     joins.dedup();
     close(function, &joins);

@@ -1,0 +1,68 @@
+//! Runs Luau programs through coil and through the Luau VM, and expects the same output.
+
+mod generator;
+
+use std::cell::RefCell;
+use std::path::Path;
+use std::rc::Rc;
+use std::{fs, iter};
+
+use mlua::{Function, Lua, LuaString, Variadic};
+
+use crate::support::{Folder, check_each, repository, run_native, seeds, targets};
+
+/// `tests/programs.rs` holds coil to the `.out` files. This holds those files to the VM.
+#[test]
+fn the_expected_outputs_are_those_of_the_vm() {
+    let folder = fs::read_dir(repository("tests/programs/luau/native")).unwrap();
+    let paths = folder.map(|entry| entry.unwrap().path());
+    let mains = paths.map(|path| if path.is_dir() { path.join("main.out") } else { path });
+    let outputs = mains.filter(|path| path.extension() == Some("out".as_ref()) && path.exists());
+    check_each(outputs, |output| {
+        let expected = String::from_utf8_lossy(&fs::read(output).unwrap()).into_owned();
+        assert_eq!(run_in_vm(&output.with_extension("luau")), expected);
+    });
+}
+
+#[test]
+fn generated_programs_print_what_the_vm_prints() {
+    check_each(seeds(4), |&seed| {
+        let (source, folder) = (generator::program(seed), Folder::new());
+        let path = folder.write("generated.luau", &source);
+        let expected = run_in_vm(&path);
+        let target = targets()[seed as usize % targets().len()];
+        let ran = run_native(&path, target, &["--heap-stats"], "");
+        let lines = iter::zip(ran.stdout.lines(), expected.lines());
+        let difference = lines.into_iter().find(|(ours, theirs)| ours != theirs);
+        assert!(
+            ran.stdout == expected,
+            "{source}\n{}\nours and theirs: {difference:?}",
+            ran.stderr
+        );
+        ran.exits(0).frees_everything();
+    });
+}
+
+/// What a program prints. It must end without an error.
+fn run_in_vm(path: &Path) -> String {
+    let (lua, printed) = (Lua::new(), Rc::new(RefCell::new(vec![])));
+    let sink = printed.clone();
+    let write = lua.create_function(move |_, texts: Variadic<LuaString>| {
+        let texts: Vec<Vec<u8>> = texts.iter().map(|text| text.as_bytes().to_vec()).collect();
+        sink.borrow_mut().extend(texts.join(&b'\t').into_iter().chain([b'\n']));
+        Ok(())
+    });
+    let make_print = "local write = ...
+        return function(...)
+            local values = table.pack(...)
+            for i = 1, values.n do values[i] = tostring(values[i]) end
+            write(table.unpack(values, 1, values.n))
+        end";
+    let print: Function = lua.load(make_print).call(write.unwrap()).unwrap();
+    lua.globals().set("print", print).unwrap();
+    // `require` starts from the chunk's name, while messages should show just the file's.
+    let is_module = path.file_stem() == Some("main".as_ref());
+    let name = if is_module { path } else { path.file_name().unwrap().as_ref() };
+    lua.load(fs::read(path).unwrap()).set_name(format!("@{}", name.display())).exec().unwrap();
+    String::from_utf8_lossy(&printed.take()).into_owned()
+}
