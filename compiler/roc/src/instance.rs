@@ -115,6 +115,25 @@ impl Program {
         }
     }
 
+    /// Whether a type has a variable, other than for the rest of a row or for a function's effect.
+    pub(crate) fn is_generic(&self, ty: Ty) -> bool {
+        let (mut seen, mut stack) = (FxHashSet::default(), vec![ty]);
+        while let Some(ty) = stack.pop().map(|ty| self.store.resolve(ty)) {
+            match self.store.content(ty) {
+                _ if self.store.level(ty) != GENERIC || !seen.insert(ty) => {}
+                Content::Var(_) => return true,
+                Content::Apply(Head::Function, args) => stack.extend(&args[..args.len() - 1]),
+                Content::Apply(_, args) => stack.extend(args),
+                Content::Row(Row { kind, .. }) => {
+                    let (entries, _) = self.store.flatten(ty);
+                    stack.extend(entries.iter().flat_map(|entry| self.parts(*kind, entry)));
+                }
+                Content::Alias { .. } | Content::Error => {}
+            }
+        }
+        false
+    }
+
     /// The type that implements the ability, when its member is used at `member_type`.
     pub(crate) fn subject(
         &mut self,

@@ -14,6 +14,7 @@ mod expand;
 mod infer;
 mod instance;
 mod library;
+mod lower;
 mod modules;
 mod nominal;
 mod print;
@@ -104,8 +105,12 @@ impl Checked for CheckedRoc {
     }
 
     fn lower(&mut self, goal: Goal, context: &mut Context<'_>) -> Option<coil_ir::Program> {
-        let _ = (goal, context);
-        None
+        let file = self.program.modules[self.root].file;
+        let mut lowered = lower::lower(&mut self.program, file, goal, context)?;
+        for (name, ty) in self.declared_types(context)? {
+            lowered.type_names.push((name, context.types.representation(ty)));
+        }
+        Some(lowered)
     }
 }
 

@@ -82,6 +82,10 @@ impl Checked for Module {
             .ok()
     }
 
+    fn declaration(&self, name: &str) -> Option<Span> {
+        self.type_scope.span(name)
+    }
+
     fn lower(&mut self, goal: Goal, context: &mut Context<'_>) -> Option<Program> {
         let mut program = self.program.clone();
         program.entry = program.entry.filter(|_| goal == Goal::Binary);

@@ -1,6 +1,6 @@
 //! The names of one kind of thing: made distinct for printing, and looked up when reading.
 
-use coil_source::Diagnostic;
+use coil_source::{Diagnostic, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Parsed;
@@ -41,7 +41,7 @@ impl Namer {
 /// What the names of one kind stand for.
 pub(super) struct Scope<T> {
     kind: &'static str,
-    entries: FxHashMap<String, (T, coil_source::Span)>,
+    entries: FxHashMap<String, (T, Span)>,
 }
 
 impl<T: Copy> Scope<T> {
@@ -55,6 +55,10 @@ impl<T: Copy> Scope<T> {
         };
         let message = format!("the {} `{}` is defined twice", self.kind, name.text);
         Err(Diagnostic::error(name.span, message).also(first, "the other definition"))
+    }
+
+    pub(super) fn span(&self, name: &str) -> Option<Span> {
+        self.entries.get(name).map(|entry| entry.1)
     }
 
     pub(super) fn get(&self, name: &Name) -> Parsed<T> {

@@ -1,0 +1,273 @@
+//! Lambdas and local functions, lifted out with what they capture as their first parameters.
+//!
+//! A local function is never itself captured. Whatever mentions it captures its variables instead,
+//! and can then call it directly or make a closure of it. So recursion ties no knot at run time,
+//! and a generic local function can be used at several types.
+
+use std::mem::{replace, take};
+
+use coil_ir::{Builder, FunctionId, Op, Value};
+use coil_types::TypeId;
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::Lowered;
+use super::body::Body;
+use super::control::Target;
+use super::specialize::{Generic, Origin};
+use crate::instance::Substitution;
+use crate::program::LocalId;
+use crate::tree::{Expect, Expr, ExprKind, LocalFunction, Pattern, PatternKind, Statement};
+
+/// The local functions of one specialization of a definition.
+#[derive(Default)]
+pub(super) struct LocalFunctions<'a> {
+    in_scope: FxHashMap<LocalId, InScope<'a>>,
+    groups: Vec<Group<'a>>,
+    instances: FxHashMap<(usize, LocalId, TypeId), FunctionId>,
+    pending: Vec<Instance<'a>>,
+}
+
+/// A function and the number of its group.
+type InScope<'a> = (&'a LocalFunction, usize);
+
+/// Functions that call each other, and their surroundings where they are defined.
+struct Group<'a> {
+    captures: Vec<LocalId>,
+    capture_types: Vec<TypeId>,
+    in_scope: FxHashMap<LocalId, InScope<'a>>,
+    substitution: Substitution,
+}
+
+struct Instance<'a> {
+    id: FunctionId,
+    function: InScope<'a>,
+    ty: TypeId,
+    origin: Origin,
+}
+
+impl<'a> Body<'a, '_> {
+    /// Writes the body of a function whose parameters are these captures and then these patterns.
+    pub(super) fn function(
+        &mut self,
+        captures: &[LocalId],
+        patterns: &'a [Pattern],
+        result: &'a Expr,
+    ) -> Lowered<()> {
+        let params = self.builder.params().to_vec();
+        self.locals = captures.iter().copied().zip(params.iter().copied()).collect();
+        for (pattern, &param) in patterns.iter().zip(&params[captures.len()..]) {
+            self.destructure(pattern, param)?;
+        }
+        self.lower_into(result, Target::Return)
+    }
+
+    /// The lifted function, and the values that it captures.
+    pub(super) fn lambda(
+        &mut self,
+        lambda: &Expr,
+        patterns: &'a [Pattern],
+        result: &'a Expr,
+        ty: TypeId,
+    ) -> Lowered<(FunctionId, Vec<Value>)> {
+        let captures = self.captures(&mentions([lambda]));
+        let (params, result_type) = self.program.signature(ty);
+        let params = [self.types_of(&captures), params].concat();
+        let builder = self.program.builder(&format!("{}.lambda", self.name), &params, result_type);
+        let id = self.apart(builder, |body| body.function(&captures, patterns, result))?;
+        Ok((id, captures.iter().map(|local| self.locals[local]).collect()))
+    }
+
+    /// The value of an expression that captures nothing, from a function of its own.
+    pub(super) fn lambda_call(&mut self, expr: &'a Expr, ty: TypeId) -> Lowered<Value> {
+        let builder = self.program.builder(&format!("{}.compute", self.name), &[], ty);
+        let id = self.apart(builder, |body| body.function(&[], &[], expr))?;
+        Ok(self.emit(Op::Call(id), &[], ty))
+    }
+
+    pub(super) fn define_functions(&mut self, functions: &'a [LocalFunction]) {
+        let mentioned = mentions(functions.iter().map(|function| &function.lambda));
+        let captures = self.captures(&mentioned);
+        let capture_types = self.types_of(&captures);
+        let LocalFunctions { in_scope, groups, .. } = &mut self.functions;
+        in_scope
+            .extend(functions.iter().map(|function| (function.local, (function, groups.len()))));
+        let in_scope =
+            mentioned.iter().filter_map(|local| Some((*local, *in_scope.get(local)?))).collect();
+        groups.push(Group {
+            captures,
+            capture_types,
+            in_scope,
+            substitution: self.substitution.clone(),
+        });
+    }
+
+    /// A local function at one type, and the values that it captures.
+    pub(super) fn local_function(
+        &mut self,
+        local: LocalId,
+        ty: TypeId,
+    ) -> Lowered<(FunctionId, Vec<Value>)> {
+        let function @ (_, group) = self.functions.in_scope[&local];
+        if !self.functions.instances.contains_key(&(group, local, ty)) {
+            let name = self.program.roc.local_name(local).to_owned();
+            let (origin, id) = (
+                self.program.admit(Generic::Local(local), &name)?,
+                self.program.reserve_function(),
+            );
+            self.functions.instances.insert((group, local, ty), id);
+            self.functions.pending.push(Instance { id, function, ty, origin });
+        }
+        let captures = self.functions.groups[group].captures.iter().map(|local| self.locals[local]);
+        Ok((self.functions.instances[&(group, local, ty)], captures.collect()))
+    }
+
+    /// Goes on to a local function that has been asked for, if there is one. Gives its id, and the
+    /// builder of the function before it.
+    pub(super) fn write_local_function(&mut self) -> Lowered<Option<(FunctionId, Builder)>> {
+        let Some(Instance { id, function: (function, group), ty, origin }) =
+            self.functions.pending.pop()
+        else {
+            return Ok(None);
+        };
+        let ExprKind::Lambda(patterns, result) = &function.lambda.kind else {
+            unreachable!("a function is a lambda")
+        };
+        let Group { captures, capture_types, in_scope, substitution } =
+            &self.functions.groups[group];
+        let (params, result_type) = self.program.signature(ty);
+        let name = format!("{}.{}", self.name, self.program.roc.local_name(function.local));
+        (self.program.span, self.program.specializations.current) = (function.lambda.span, origin);
+        let builder =
+            self.program.builder(&name, &[capture_types.clone(), params].concat(), result_type);
+        let captures = captures.clone();
+        (self.substitution, self.functions.in_scope) = (substitution.clone(), in_scope.clone());
+        self.program.roc.bind(
+            &mut self.substitution,
+            function.lambda.ty,
+            ty,
+            self.program.context.types,
+        );
+        let finished = replace(&mut self.builder, builder);
+        self.function(&captures, patterns, result)?;
+        Ok(Some((id, finished)))
+    }
+
+    /// Writes another function in the middle of this one.
+    fn apart(
+        &mut self,
+        builder: Builder,
+        write: impl FnOnce(&mut Self) -> Lowered<()>,
+    ) -> Lowered<FunctionId> {
+        let (outer, locals) = (replace(&mut self.builder, builder), take(&mut self.locals));
+        write(self)?;
+        self.locals = locals;
+        Ok(self.program.ir.functions.alloc(replace(&mut self.builder, outer).finish()))
+    }
+
+    /// Locals are unique, so those that are mentioned and already have a value here are the free ones.
+    fn captures(&self, mentioned: &Mentions) -> Vec<LocalId> {
+        let variables =
+            mentioned.iter().flat_map(|local| match self.functions.in_scope.get(local) {
+                Some(&(_, group)) => &self.functions.groups[group].captures[..],
+                None => std::slice::from_ref(local),
+            });
+        let free: Mentions =
+            variables.copied().filter(|local| self.locals.contains_key(local)).collect();
+        free.into_iter().collect()
+    }
+
+    fn types_of(&self, locals: &[LocalId]) -> Vec<TypeId> {
+        locals.iter().map(|local| self.builder.type_of(self.locals[local])).collect()
+    }
+}
+
+type Mentions = IndexSet<LocalId, FxBuildHasher>;
+
+/// The locals that some expressions use.
+fn mentions<'a>(roots: impl IntoIterator<Item = &'a Expr>) -> Mentions {
+    let (mut found, mut pending) = (Mentions::default(), Vec::from_iter(roots));
+    while let Some(expr) = pending.pop() {
+        match &expr.kind {
+            ExprKind::Local(local) => drop(found.insert(*local)),
+            ExprKind::Number(_) | ExprKind::Bool(_) | ExprKind::Str(_) | ExprKind::Bytes(_) => {}
+            ExprKind::Global(_) | ExprKind::Error => {}
+            ExprKind::Concat(parts)
+            | ExprKind::List(parts)
+            | ExprKind::Tuple(parts)
+            | ExprKind::Tag(_, parts) => pending.extend(parts),
+            ExprKind::Record(fields) => pending.extend(fields.iter().map(|field| &field.1)),
+            ExprKind::Update(record, fields) => {
+                pending.extend(fields.iter().map(|field| &field.1).chain([&**record]))
+            }
+            ExprKind::Field(inner, _)
+            | ExprKind::Item(inner, _)
+            | ExprKind::Wrap(_, inner)
+            | ExprKind::Return(inner, _)
+            | ExprKind::Crash(inner)
+            | ExprKind::Dbg(inner) => pending.push(inner),
+            ExprKind::Lambda(patterns, result) => {
+                patterns.iter().for_each(|pattern| in_pattern(pattern, &mut pending));
+                pending.push(result);
+            }
+            ExprKind::Call(callee, args, _) => pending.extend(args.iter().chain([&**callee])),
+            ExprKind::If(arms, otherwise, _) => {
+                pending.extend(arms.iter().flat_map(|(a, b)| [a, b]).chain([&**otherwise]))
+            }
+            ExprKind::When(subject, branches, _) => {
+                pending.push(subject);
+                for branch in branches {
+                    branch.patterns.iter().for_each(|pattern| in_pattern(pattern, &mut pending));
+                    pending.extend(branch.guard.iter().chain([&branch.body]));
+                }
+            }
+            ExprKind::Block(statements, result) => {
+                in_statements(statements, &mut pending);
+                pending.push(result);
+            }
+        }
+    }
+    found
+}
+
+fn in_statements<'a>(statements: &'a [Statement], exprs: &mut Vec<&'a Expr>) {
+    for statement in statements {
+        match statement {
+            Statement::Let(pattern, _, value) => {
+                in_pattern(pattern, exprs);
+                exprs.push(value);
+            }
+            Statement::Functions(functions) => {
+                exprs.extend(functions.iter().map(|function| &function.lambda))
+            }
+            Statement::Run(effect) => exprs.push(effect),
+            Statement::Expect(Expect { setup, condition, shown, .. }) => {
+                in_statements(setup, exprs);
+                exprs.extend(shown.iter().map(|variable| &variable.1).chain([condition]));
+            }
+        }
+    }
+}
+
+/// The defaults of optional fields are the only expressions in a pattern.
+fn in_pattern<'a>(pattern: &'a Pattern, exprs: &mut Vec<&'a Expr>) {
+    match &pattern.kind {
+        PatternKind::Wildcard
+        | PatternKind::Bind(_)
+        | PatternKind::Number(_)
+        | PatternKind::Str(_) => {}
+        PatternKind::As(inner, _) | PatternKind::Unwrap(_, inner) => in_pattern(inner, exprs),
+        PatternKind::Tag(_, parts) | PatternKind::Tuple(parts) | PatternKind::Error(parts) => {
+            parts.iter().for_each(|part| in_pattern(part, exprs));
+        }
+        PatternKind::List { before, after, .. } => {
+            before.iter().chain(after).for_each(|item| in_pattern(item, exprs))
+        }
+        PatternKind::Record(fields) => {
+            for field in fields {
+                in_pattern(&field.pattern, exprs);
+                exprs.extend(&field.default);
+            }
+        }
+    }
+}

@@ -1,0 +1,475 @@
+//! Equality, hashing and printing of structural types.
+//!
+//! All three visit the parts of a value from left to right, so one walk writes them. For a recursive
+//! type it keeps what is still to do in a list, and takes no stack however deep the value is.
+//! Printing `Node left 5 right` appends `(Node `, and leaves on the list, topmost first:
+//!
+//! ```text
+//! Tree left,  Text " ",  I64 5,  Text " ",  Tree right,  Text ")"
+//! ```
+//!
+//! A custom implementation, such as that of `Dict`, is an ordinary call.
+
+use coil_ir::{Compare, FunctionId, Op, Sequence, Terminator, Value, Variable};
+use coil_types::{Int, Shape, TypeId, Variant};
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::body::Body;
+use super::control::Target;
+use super::{Lowered, Lowering};
+use crate::instance::{Implementation, Substitution};
+
+/// A function that follows from the structure of a type `T`.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Derived {
+    /// `T, T -> Bool`, where some part has an equality of its own.
+    Equal,
+    /// `hasher, T -> hasher`.
+    Hash,
+    /// `Str, T -> Str`: appends what `Inspect.to_str` gives.
+    Text,
+    /// `T -> Inspector f`.
+    Inspector,
+}
+
+impl Derived {
+    fn member(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Equal => ("Bool", "is_eq"),
+            Self::Hash => ("Hash", "hash"),
+            Self::Text | Self::Inspector => ("Inspect", "to_inspector"),
+        }
+    }
+}
+
+impl Lowering<'_> {
+    pub(super) fn write_derived(
+        &mut self,
+        id: FunctionId,
+        derived: Derived,
+        ty: TypeId,
+    ) -> Lowered<()> {
+        let (params, result) = self.signature(ty);
+        let subject = params[params.len() - 1];
+        let name = format!(
+            "derived.{}",
+            if derived == Derived::Text { "to_str" } else { derived.member().1 }
+        );
+        let mut body = Body::new(self, &name, &params, result, Substitution::default());
+        match derived {
+            Derived::Inspector => body.inspector(subject, result)?,
+            _ => Walk::new(&mut body, derived, subject, result).write(subject)?,
+        }
+        body.finish(id)
+    }
+
+    /// Whether some part of the type, or the type itself, has an `is_eq` of its own.
+    pub(super) fn has_custom_equality(&mut self, root: TypeId) -> bool {
+        let mut parents: FxHashMap<TypeId, Vec<TypeId>> = FxHashMap::default();
+        let (mut pending, mut custom) = (vec![root], vec![]);
+        while let Some(ty) = pending.pop() {
+            match self.has_custom_equality.get(&ty).copied() {
+                Some(true) => custom.push(ty),
+                Some(false) => {}
+                None if matches!(
+                    self.implementation(Derived::Equal, ty),
+                    Implementation::Custom(_)
+                ) =>
+                {
+                    custom.push(ty)
+                }
+                None => {
+                    self.has_custom_equality.insert(ty, false);
+                    for part in self.parts(Derived::Equal, ty) {
+                        parents.entry(part).or_default().push(ty);
+                        pending.push(part);
+                    }
+                }
+            }
+        }
+        while let Some(ty) = custom.pop() {
+            self.has_custom_equality.insert(ty, true);
+            custom.extend(parents.remove(&ty).unwrap_or_default());
+        }
+        self.has_custom_equality[&root]
+    }
+
+    pub(super) fn implementation(&mut self, derived: Derived, ty: TypeId) -> Implementation {
+        let (module, name) = derived.member();
+        let member = self.library(module, name);
+        self.roc.implementation(member, ty, self.context.types)
+    }
+
+    /// The type that an opaque type wraps, if it leaves this ability to that one.
+    pub(super) fn derives_from(&mut self, derived: Derived, ty: TypeId) -> Option<TypeId> {
+        let Shape::Nominal { repr, .. } = *self.shape(ty) else { return None };
+        (!self.is_dec(ty) && matches!(self.implementation(derived, ty), Implementation::Derived))
+            .then_some(repr)
+    }
+
+    /// The types that the walk goes on to.
+    fn parts(&mut self, derived: Derived, ty: TypeId) -> Vec<TypeId> {
+        match self.shape(ty) {
+            Shape::Nominal { .. } => self.derives_from(derived, ty).into_iter().collect(),
+            Shape::Function { .. } => vec![],
+            shape => shape.children().collect(),
+        }
+    }
+}
+
+/// One thing to do for a value.
+#[derive(Clone)]
+enum Step {
+    /// Only printing does this.
+    Text(String),
+    /// Visit a part: one value, or two for equality.
+    Part(TypeId, Vec<Value>),
+}
+
+struct Walk<'w, 'a, 'l> {
+    body: &'w mut Body<'a, 'l>,
+    derived: Derived,
+    /// The hasher or the text so far; for equality, `true`.
+    state: Variable,
+    state_type: TypeId,
+    /// The types on a cycle with the subject, whose values wait on the list.
+    recursive: IndexSet<TypeId, FxBuildHasher>,
+    /// The types whose values can be on the list: variant `n + 1` of a task holds the `n`th.
+    /// Variant 0 holds text.
+    waiting: IndexSet<TypeId, FxBuildHasher>,
+    task_type: TypeId,
+    tasks: Variable,
+}
+
+impl<'w, 'a, 'l> Walk<'w, 'a, 'l> {
+    fn new(
+        body: &'w mut Body<'a, 'l>,
+        derived: Derived,
+        subject: TypeId,
+        state_type: TypeId,
+    ) -> Self {
+        let program = &mut *body.program;
+        let cycle = program.context.types.component(subject).next();
+        let (mut recursive, mut waiting) = (IndexSet::default(), IndexSet::default());
+        waiting.extend(cycle.map(|_| subject));
+        let mut next = 0;
+        while let Some(&ty) = waiting.get_index(next) {
+            next += 1;
+            let parts = if program.context.types.component(ty).next() == cycle {
+                program.parts(derived, ty)
+            } else {
+                vec![]
+            };
+            recursive.extend((!parts.is_empty()).then_some(ty));
+            waiting.extend(parts);
+        }
+        let copies = if derived == Derived::Equal { 2 } else { 1 };
+        let mut payloads =
+            vec![if derived == Derived::Text { vec![program.intern(Shape::Str)] } else { vec![] }];
+        payloads.extend(waiting.iter().map(|&ty| vec![program.stored(ty); copies]));
+        let digits = payloads.len().to_string().len();
+        let variant =
+            |(number, payload)| Variant { name: format!("Task{number:0digits$}").into(), payload };
+        let task_type =
+            program.intern(Shape::Tagged(payloads.into_iter().enumerate().map(variant).collect()));
+        let tasks = body.builder.variable(program.intern(Shape::List(task_type)));
+        let state = body.builder.variable(program.stored(state_type));
+        Self { body, derived, state, state_type, recursive, waiting, task_type, tasks }
+    }
+
+    fn write(mut self, subject: TypeId) -> Lowered<()> {
+        let mut values = self.body.builder.params().to_vec();
+        let start =
+            if self.derived == Derived::Equal { self.body.bool(true) } else { values.remove(0) };
+        self.body.builder.set(self.state, start);
+        if self.recursive.is_empty() {
+            self.visit(subject, &values)?;
+        } else {
+            let none =
+                self.body.emit_as(Op::Sequence(Sequence::New), &[], Shape::List(self.task_type));
+            self.body.builder.set(self.tasks, none);
+            self.postpone(Step::Part(subject, values));
+            self.work_off_tasks()?;
+        }
+        let result = self.body.builder.get(self.state);
+        self.body.give(result, Target::Return);
+        Ok(())
+    }
+
+    fn work_off_tasks(&mut self) -> Lowered<()> {
+        let [head, next, done] = self.body.blocks();
+        let body = &mut *self.body;
+        body.builder.jump(head, &[]);
+        body.builder.switch_to(head);
+        let tasks = body.builder.get(self.tasks);
+        let (length, zero) = (body.len(tasks), body.count(0));
+        let is_empty = body.compare(Compare::Equal, length, zero);
+        body.builder.branch(is_empty, done, next);
+
+        body.builder.switch_to(next);
+        let last = body.minus(length, 1);
+        let task = body.project(Op::Sequence(Sequence::Get), &[tasks, last]);
+        let rest = body.emit_like(Op::Sequence(Sequence::Slice), &[tasks, zero, last]);
+        body.builder.set(self.tasks, rest);
+        self.each_variant(self.task_type, &[task], |walk, number, payload| {
+            let values: Vec<Value> = payload.into_iter().map(|(_, values)| values[0]).collect();
+            match (number as usize).checked_sub(1).map(|index| walk.waiting[index]) {
+                Some(ty) if walk.recursive.contains(&ty) => walk.visit(ty, &values),
+                Some(ty) => walk.perform(Step::Part(ty, values)),
+                None => {
+                    values.into_iter().for_each(|text| walk.append(text));
+                    Ok(())
+                }
+            }
+        })?;
+        self.body.builder.jump(head, &[]);
+        self.body.builder.switch_to(done);
+        Ok(())
+    }
+
+    fn visit(&mut self, ty: TypeId, values: &[Value]) -> Lowered<()> {
+        match self.body.program.shape(ty).clone() {
+            Shape::Record(fields) => {
+                let parts = fields
+                    .iter()
+                    .zip(0..)
+                    .map(|(field, at)| (format!("{}: ", field.name), field.ty, Op::Field(at)));
+                let parts = parts
+                    .map(|(label, ty, op)| (label, Step::Part(ty, self.project(op, values))))
+                    .collect();
+                self.sequence(enclosed("{", parts, ", ", "}"))
+            }
+            Shape::Tuple(items) => {
+                let part = |(&ty, at)| {
+                    (String::new(), Step::Part(ty, self.project(Op::Field(at), values)))
+                };
+                let parts = items.iter().zip(0..).map(part).collect();
+                self.sequence(enclosed("(", parts, ", ", ")"))
+            }
+            Shape::Box(content) => {
+                let content = Step::Part(content, self.project(Op::Load(0), values));
+                self.sequence(vec![content])
+            }
+            Shape::List(item) => self.list(item, values),
+            Shape::Tagged(variants) => {
+                if variants.len() > 1 && self.derived != Derived::Text {
+                    let tags = values
+                        .iter()
+                        .map(|&value| self.body.emit_as(Op::Tag, &[value], Shape::Int(Int::U32)))
+                        .collect();
+                    let tag_type = self.body.program.intern(Shape::Int(Int::U32));
+                    self.perform(Step::Part(tag_type, tags))?;
+                }
+                self.each_variant(ty, values, |walk, number, payload| {
+                    walk.sequence(tagged(&variants[number as usize].name, payload))
+                })
+            }
+            Shape::Nominal { name, .. }
+                if let Some(repr) = self.body.program.derives_from(self.derived, ty) =>
+            {
+                self.sequence(tagged(&wrapper_name(&name), vec![(repr, values.to_vec())]))
+            }
+            shape => self.leaf(ty, &shape, values),
+        }
+    }
+
+    fn leaf(&mut self, ty: TypeId, shape: &Shape<TypeId>, values: &[Value]) -> Lowered<()> {
+        let helper = match (self.derived, shape) {
+            (Derived::Text, _) => ("Inspect", "append_inspected"),
+            (Derived::Hash, Shape::Bool) => ("Hash", "hash_bool"),
+            (Derived::Hash, Shape::Str) => ("Hash", "hash_str_bytes"),
+            (Derived::Hash, Shape::Int(_) | Shape::F32 | Shape::F64) => ("Hash", "hash_number"),
+            (Derived::Hash, _) if self.body.program.is_dec(ty) => ("Hash", "hash_number"),
+            _ => {
+                self.body.crash("a value of this type cannot be compared or hashed");
+                return Ok(());
+            }
+        };
+        self.advance(helper, ty, values[0])
+    }
+
+    /// Items that wait on the list go there from last to first.
+    fn list(&mut self, item: TypeId, lists: &[Value]) -> Lowered<()> {
+        let lengths: Vec<Value> = lists.iter().map(|&list| self.body.len(list)).collect();
+        let (length, count_type) = (lengths[0], self.body.builder.type_of(lengths[0]));
+        self.perform(if self.derived == Derived::Text {
+            Step::Text("[".into())
+        } else {
+            Step::Part(count_type, lengths)
+        })?;
+        let waits = self.recursive.contains(&item);
+        let take = |walk: &mut Self, step| {
+            if waits { Ok(walk.postpone(step)) } else { walk.perform(step) }
+        };
+        if waits {
+            self.postpone(Step::Text("]".into()));
+        }
+        let (head, [more, separate, each, done]) =
+            (self.body.builder.block(&[count_type]), self.body.blocks());
+        self.body.builder.jump(head, &[length]);
+        self.body.builder.switch_to(head);
+        let (left, zero) = (self.body.builder.block_param(head, 0), self.body.count(0));
+        let is_done = self.body.compare(Compare::Equal, left, zero);
+        self.body.builder.branch(is_done, done, more);
+
+        self.body.builder.switch_to(more);
+        let is_first = self.body.compare(Compare::Equal, left, length);
+        self.body.builder.branch(is_first, each, separate);
+        self.body.builder.switch_to(separate);
+        take(self, Step::Text(", ".into()))?;
+        self.body.builder.jump(each, &[]);
+
+        self.body.builder.switch_to(each);
+        let fewer = self.body.minus(left, 1);
+        let subtract = Op::Arithmetic(coil_ir::Arithmetic::Sub, coil_ir::Overflow::Wrap);
+        let index = if waits { fewer } else { self.body.emit_like(subtract, &[length, left]) };
+        let items = lists
+            .iter()
+            .map(|&list| self.body.project(Op::Sequence(Sequence::Get), &[list, index]))
+            .collect();
+        take(self, Step::Part(item, items))?;
+        self.body.builder.jump(head, &[fewer]);
+
+        self.body.builder.switch_to(done);
+        if waits { Ok(()) } else { self.perform(Step::Text("]".into())) }
+    }
+
+    /// Switches on the first of some values that are all of one variant.
+    fn each_variant(
+        &mut self,
+        ty: TypeId,
+        values: &[Value],
+        mut case: impl FnMut(&mut Self, u32, Vec<(TypeId, Vec<Value>)>) -> Lowered<()>,
+    ) -> Lowered<()> {
+        let Shape::Tagged(variants) = self.body.program.shape(ty).clone() else {
+            unreachable!("given a union")
+        };
+        let (blocks, [join]) =
+            (self.body.switch_on_variants(values[0], variants.len()), self.body.blocks());
+        for ((block, variant), number) in blocks.into_iter().zip(variants).zip(0..) {
+            self.body.builder.switch_to(block);
+            let part =
+                |(ty, field)| (ty, self.project(Op::Payload { variant: number, field }, values));
+            let payload = variant.payload.into_iter().zip(0..).map(part).collect();
+            case(self, number, payload)?;
+            self.body.builder.jump(join, &[]);
+        }
+        self.body.builder.switch_to(join);
+        Ok(())
+    }
+
+    /// Performs the steps up to the first recursive part, and leaves the rest on the list.
+    fn sequence(&mut self, mut steps: Vec<Step>) -> Lowered<()> {
+        let waits = |step: &Step| matches!(step, Step::Part(ty, _) if self.recursive.contains(ty));
+        let later = steps.split_off(steps.iter().position(waits).unwrap_or(steps.len()));
+        steps.into_iter().try_for_each(|step| self.perform(step))?;
+        later.into_iter().rev().for_each(|step| self.postpone(step));
+        Ok(())
+    }
+
+    fn perform(&mut self, step: Step) -> Lowered<()> {
+        match (step, self.derived) {
+            (Step::Text(text), Derived::Text) => {
+                let text = self.body.text(&text);
+                self.append(text);
+            }
+            (Step::Text(_), _) => {}
+            (Step::Part(ty, values), Derived::Equal) => {
+                let is_equal = self.body.call_library(
+                    self.derived.member(),
+                    &[(values[0], ty), (values[1], ty)],
+                    self.state_type,
+                )?;
+                let [same, different] = self.body.blocks();
+                self.body.builder.branch(is_equal, same, different);
+                self.body.builder.switch_to(different);
+                self.body.give(is_equal, Target::Return);
+                self.body.builder.switch_to(same);
+            }
+            (Step::Part(ty, values), Derived::Hash) => {
+                self.advance(self.derived.member(), ty, values[0])?
+            }
+            (Step::Part(ty, values), _) => {
+                self.advance(("Inspect", "append_text"), ty, values[0])?
+            }
+        }
+        Ok(())
+    }
+
+    fn postpone(&mut self, step: Step) {
+        let (number, payload) = match step {
+            Step::Text(text) if self.derived == Derived::Text => (0, vec![self.body.text(&text)]),
+            Step::Text(_) => return,
+            Step::Part(ty, values) => {
+                (self.waiting.get_index_of(&ty).expect("a part of a recursive type") + 1, values)
+            }
+        };
+        let args = [
+            self.body.builder.get(self.tasks),
+            self.body.emit(Op::Variant(number as u32), &payload, self.task_type),
+        ];
+        let tasks = self.body.emit_like(Op::Sequence(Sequence::Append), &args);
+        self.body.builder.set(self.tasks, tasks);
+    }
+
+    /// `state = function(state, value)`.
+    fn advance(
+        &mut self,
+        function: (&'static str, &'static str),
+        ty: TypeId,
+        value: Value,
+    ) -> Lowered<()> {
+        let args = [(self.body.builder.get(self.state), self.state_type), (value, ty)];
+        let state = self.body.call_library(function, &args, self.state_type)?;
+        self.body.builder.set(self.state, state);
+        Ok(())
+    }
+
+    fn append(&mut self, text: Value) {
+        let pieces = [self.body.builder.get(self.state), text];
+        let longer = self.body.concat(&pieces);
+        self.body.builder.set(self.state, longer);
+    }
+
+    fn project(&mut self, op: Op, values: &[Value]) -> Vec<Value> {
+        values.iter().map(|&value| self.body.project(op.clone(), &[value])).collect()
+    }
+}
+
+impl Body<'_, '_> {
+    /// Ends the current block with a switch, and gives the block of each variant.
+    pub(super) fn switch_on_variants(&mut self, on: Value, count: usize) -> Vec<coil_ir::Block> {
+        let blocks: Vec<_> = (0..count).map(|_| self.builder.block(&[])).collect();
+        let cases = (0..).zip(blocks.iter().map(|&block| block.into())).collect();
+        self.builder.end(Terminator::Switch { on, cases, default: None });
+        blocks
+    }
+}
+
+/// `Module.Name` as `@Name`.
+pub(super) fn wrapper_name(name: &str) -> String {
+    format!("@{}", name.rsplit('.').next().unwrap_or(name))
+}
+
+/// `Name`, or `(Name a b)`.
+fn tagged(name: &str, payload: Vec<(TypeId, Vec<Value>)>) -> Vec<Step> {
+    if payload.is_empty() {
+        return vec![Step::Text(name.into())];
+    }
+    let parts = payload.into_iter().map(|(ty, values)| (String::new(), Step::Part(ty, values)));
+    enclosed(&format!("({name} "), parts.collect(), " ", ")")
+}
+
+/// Parts, each after its label, between brackets.
+fn enclosed(open: &str, parts: Vec<(String, Step)>, separator: &str, close: &str) -> Vec<Step> {
+    let mut steps = vec![];
+    for (label, part) in parts {
+        steps.extend([
+            Step::Text(format!("{}{label}", if steps.is_empty() { open } else { separator })),
+            part,
+        ]);
+    }
+    steps.push(Step::Text(if steps.is_empty() { format!("{open}{close}") } else { close.into() }));
+    steps
+}
