@@ -99,6 +99,7 @@ fn measure(job: &str, family: usize, size: usize) {
 }
 
 /// Adds each node, with a placeholder for a child that has not come yet, and rebuilds once.
+/// A wide node is split into groups of four, without which egg takes quadratic time.
 fn load_into_egg(graph: &Graph) -> f64 {
     // Labels are interned before the clock starts. Only leaves need to be told apart by more than their kind.
     let label = |shape: &Shape<usize>| match shape.children().len() {
@@ -115,7 +116,11 @@ fn load_into_egg(graph: &Graph) -> f64 {
             let class_of = |child: usize| {
                 *classes[child].get_or_insert_with(|| egraph.add(SymbolLang::leaf(holes[child])))
             };
-            let children = shape.children().map(class_of).collect();
+            let mut children: Vec<Id> = shape.children().map(class_of).collect();
+            while children.len() > 4 {
+                let groups = children.chunks(4).map(|group| SymbolLang::new("group", group.to_vec()));
+                children = groups.map(|group| egraph.add(group)).collect();
+            }
             let class = egraph.add(SymbolLang::new(labels[node], children));
             classes[node].replace(class).map(|hole| egraph.union(hole, class));
         }

@@ -137,24 +137,41 @@ impl Atoms {
         Some(kept)
     }
 
-    /// Drops each negated factor whose atom another member holds: `(a & ~b) | b` is `a | b`.
+    /// Shrinks each negated factor to the part that no other member holds: `(a & ~b) | b` is `a | b`, and
+    /// `~string | (string & ~"x")` is `~"x" | (string & ~"x")`.
     fn fill_holes(&self, all: &mut Dnf, budget: &mut Budget) -> Result<bool, TypeError> {
-        let holes = all.iter().flatten().filter(|factor| factor.negated).count();
-        if holes == 0 {
-            return Ok(false);
+        let mut changed = false;
+        for index in 0..all.len() {
+            let holes: Conjunct = all[index].iter().filter(|factor| factor.negated).copied().collect();
+            budget.spend(holes.len() * all.len())?;
+            let mut factors: Conjunct = all[index].iter().filter(|factor| !factor.negated).copied().collect();
+            for hole in holes {
+                let rest = all.iter().find_map(|member| self.rest_of_hole(hole, member));
+                changed |= rest.is_some();
+                factors.extend(rest.unwrap_or_else(|| vec![hole]));
+            }
+            if factors.is_empty() {
+                factors.push(self.unknown);
+            }
+            factors.sort_unstable();
+            all[index] = factors;
         }
-        let lone: Vec<Factor> = all.iter().filter(|c| c.len() == 1).map(|c| c[0]).collect();
-        budget.spend(holes * lone.len())?;
-        let fills = |member: Factor, hole: Factor| match member.negated {
-            false => member.atom == hole.atom || contains(self.shape(member), self.shape(hole)),
-            true => are_disjoint(self.shape(member), self.shape(hole)),
-        };
-        for conjunct in all.iter_mut() {
-            conjunct.retain(|&f| !f.negated || !lone.iter().any(|&member| fills(member, f)));
-            if conjunct.is_empty() {
-                conjunct.push(self.unknown);
+        Ok(changed)
+    }
+
+    /// The holes that a member leaves in the atom of `hole`, if it holds all the rest of it.
+    fn rest_of_hole(&self, hole: Factor, member: &Conjunct) -> Option<Conjunct> {
+        let atom = self.shape(hole);
+        let mut rest = Conjunct::new();
+        for &factor in member {
+            let (shape, is_same) = (self.shape(factor), factor.atom == hole.atom);
+            match factor.negated {
+                false if is_same || contains(shape, atom) => {}
+                true if are_disjoint(shape, atom) => {}
+                true if !is_same && contains(atom, shape) => rest.push(factor),
+                _ => return None,
             }
         }
-        Ok(all.iter().flatten().filter(|factor| factor.negated).count() < holes)
+        Some(rest)
     }
 }

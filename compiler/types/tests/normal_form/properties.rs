@@ -57,7 +57,7 @@ fn scalar_types_are_equal_exactly_when_they_hold_the_same_values() {
         (Shape::Never, 0),
         (Shape::Unknown, 0xff),
     ];
-    for_seeds(40, |seed, rng| {
+    for_seeds(100, |seed, rng| {
         let mut types = Types::new();
         let mut pool: Vec<_> =
             leaves.iter().map(|(shape, values)| (types.intern(shape.clone()), *values)).collect();
