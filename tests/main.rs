@@ -2,9 +2,12 @@
 
 mod command;
 mod embedding;
+mod equivalent_spellings;
+mod generated;
 mod numbers;
 mod optimizer;
 mod process;
 mod programs;
+mod roc_lowering;
 mod round_trip;
 mod support;

@@ -2,7 +2,7 @@
 
 use coil_ir::{Op, Unary, Value};
 use coil_source::Span;
-use coil_types::Shape;
+use coil_types::{Int, Shape};
 
 use super::Lowered;
 use super::body::Body;
@@ -81,9 +81,11 @@ impl<'a> Body<'a, '_> {
     }
 
     fn write_error(&mut self, text: Value) {
-        let unit = self.program.context.types.unit();
-        let write = self.program.service("coil_stderr_write", &[self.builder.type_of(text)], unit);
-        self.effect(Op::CallExtern(write), &[text]);
+        let (unit, byte) =
+            (self.program.context.types.unit(), self.program.intern(Shape::Int(Int::U8)));
+        let bytes = self.emit_as(Op::Reinterpret, &[text], Shape::List(byte));
+        let write = self.program.service("coil_stderr_write", &[self.builder.type_of(bytes)], unit);
+        self.effect(Op::CallExtern(write), &[bytes]);
     }
 
     fn place(&mut self, span: Span) -> String {
