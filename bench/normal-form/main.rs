@@ -118,7 +118,8 @@ fn load_into_egg(graph: &Graph) -> f64 {
             };
             let mut children: Vec<Id> = shape.children().map(class_of).collect();
             while children.len() > 4 {
-                let groups = children.chunks(4).map(|group| SymbolLang::new("group", group.to_vec()));
+                let groups =
+                    children.chunks(4).map(|group| SymbolLang::new("group", group.to_vec()));
                 children = groups.map(|group| egraph.add(group)).collect();
             }
             let class = egraph.add(SymbolLang::new(labels[node], children));

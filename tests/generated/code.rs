@@ -1,12 +1,13 @@
 //! The functions, blocks and patterns of a random program.
 //!
 //! Every program ends soon: each call between its functions spends fuel, a body makes few of them,
-//! a closure calls at most one other, and lists and strings are cut to a length.
+//! a closure calls at most one other, and lists and strings are cut to a length. A variable `noise`
+//! is in scope everywhere, and makes literals and conditions unknown until the program runs.
 
 use fastrand::Rng;
 
 use super::join;
-use super::types::{self, BOOL, I64, Shape, Ty, tag};
+use super::types::{self, BOOL, Shape, Ty, tag};
 
 const PRELUDE: &str = r#"app [main!] { pf: platform "basic-cli" }
 
@@ -19,13 +20,19 @@ clip : Str -> Str
 clip = |text| if Str.count_utf8_bytes(text) > 40 then "long" else text
 
 twice = |x, f| f(f(x))
+
+# A number below 8 that the optimizer cannot foresee.
+die : I64, I64 -> I64
+die = |noise, salt| Num.shift_right_zf_by(mix(mix(noise, salt), 0) |> Num.mul_wrap(6364136223846793005), 61)
 "#;
 
 pub(super) struct Generator {
     pub random: Rng,
     pub shapes: Vec<Shape>,
-    /// The parameters after the fuel, and the result.
+    /// The parameters after the fuel and the noise, and the result.
     pub functions: Vec<(Vec<Ty>, Ty)>,
+    /// The few types that most values have, so that the functions fit together.
+    focus: Vec<Ty>,
     pub scope: Vec<(String, Ty)>,
     pub allowance: Allowance,
     names: usize,
@@ -42,7 +49,10 @@ pub(super) struct Allowance {
 pub(super) fn program(seed: u64) -> String {
     let mut random = Rng::with_seed(seed);
     let shapes = types::table(&mut random);
+    let last = shapes.len() - 1;
+    let focus = vec![last, last, random.usize(5..last), random.usize(2..last)];
     let mut generator = Generator {
+        focus,
         random,
         shapes,
         functions: vec![],
@@ -70,9 +80,9 @@ pub(super) fn program(seed: u64) -> String {
 }
 
 impl Generator {
-    /// Mostly one that is not a scalar.
     pub(super) fn any_type(&mut self) -> Ty {
-        self.random.usize(..self.shapes.len()).max(self.random.usize(..self.shapes.len()))
+        let ordinary = self.random.usize(..self.shapes.len());
+        self.focus.get(self.random.usize(..6)).copied().unwrap_or(ordinary)
     }
 
     pub(super) fn bind(&mut self, ty: Ty) -> String {
@@ -90,8 +100,7 @@ impl Generator {
 
     /// Each result may be passed on. Some are printed at once, and others only after more calls have had them.
     fn main(&mut self) -> String {
-        let mut text =
-            format!("main! = |args|\n    {} = Num.to_i64(List.len(args))\n", self.bind(I64));
+        let mut text = String::from("main! = |args|\n    noise = Num.to_i64(List.len(args))\n");
         let print =
             |name: &str, ty: Ty| format!("    Stdout.line!(Num.to_str(digest{ty}({name}, 8)))?\n");
         let mut later = String::new();
@@ -99,7 +108,11 @@ impl Generator {
             let (params, result) = self.functions[number].clone();
             let args = join(params.iter().map(|&param| self.expression(param, 3)));
             let name = self.bind(result);
-            text += &format!("    {name} = f{number}({}, {args})\n", self.random.u8(1..5));
+            text += &format!(
+                "    {name} = f{number}({}, noise + {}, {args})\n",
+                self.random.u8(2..7),
+                text.len()
+            );
             *(if self.random.u8(..3) == 0 { &mut later } else { &mut text }) +=
                 &print(&name, result);
         }
@@ -118,7 +131,7 @@ impl Generator {
             };
             this.allowance = Allowance::default();
             let (types, names) = (join(params.iter().map(|param| format!("T{param}"))), join(names));
-            format!("f{number} : U64, {types} -> T{result}\nf{number} = |fuel, {names}|\n    if fuel == 0 then\n        {last}\n    else\n{body}")
+            format!("f{number} : U64, I64, {types} -> T{result}\nf{number} = |fuel, noise, {names}|\n    if fuel == 0 then\n        {last}\n    else\n{body}")
         })
     }
 
@@ -133,7 +146,9 @@ impl Generator {
                 let fields =
                     names.iter().zip(&tags[at]).map(|(name, &ty)| match this.random.u8(..4) {
                         0 => this.expression(ty, 2),
-                        1 | 2 if ty == union => format!("f{number}(fuel - 1, {name}{others})"),
+                        1 | 2 if ty == union => {
+                            format!("f{number}(fuel - 1, mix(noise, {at}), {name}{others})")
+                        }
                         _ => name.clone(),
                     });
                 tag(union, at, fields.collect())
@@ -188,7 +203,9 @@ impl Generator {
 
     /// Its branches share an allowance, since only one of them runs.
     fn when(&mut self, ty: Ty, depth: u8, level: usize) -> String {
-        let (subject, subject_type) = self.scope[self.random.usize(..self.scope.len())].clone();
+        let subject_type = self.any_type();
+        let subject =
+            self.variable(subject_type).unwrap_or_else(|| self.expression(subject_type, 2));
         let (indent, allowance) = ("    ".repeat(level), self.allowance);
         let mut text = format!("{indent}when {subject} is\n");
         let mut left = allowance.calls;

@@ -11,8 +11,8 @@ impl Generator {
         };
         let chosen = match self.random.u8(..16) {
             0..3 => self.variable(ty),
-            3..6 => self.call(ty, less),
-            6..9 => self.take_apart(ty, less),
+            3..7 => self.call(ty, less),
+            7..9 => self.take_apart(ty, less),
             9 => Some(format!(
                 "(if {} then {} else {})",
                 self.expression(BOOL, less),
@@ -31,7 +31,7 @@ impl Generator {
     }
 
     /// Recent variables are likelier, so that many have one use and can change in place.
-    fn variable(&mut self, ty: Ty) -> Option<String> {
+    pub(super) fn variable(&mut self, ty: Ty) -> Option<String> {
         let names: Vec<&String> =
             self.scope.iter().filter(|entry| entry.1 == ty).map(|entry| &entry.0).collect();
         let count = names.len().max(1);
@@ -42,8 +42,13 @@ impl Generator {
 
     fn construct(&mut self, ty: Ty, depth: u8) -> String {
         let less = depth.saturating_sub(1);
+        let die = format!("die(noise, {})", self.random.u16(..));
+        let is_known = self.random.u8(..4) == 0;
         match self.shapes[ty].clone() {
-            Shape::Int(name) if self.random.u8(..12) == 0 => {
+            Shape::Int(name) if !is_known => format!("Num.to_{}({die})", name.to_lowercase()),
+            Shape::Bool if !is_known => format!("({die} < 4)"),
+            Shape::Str if !is_known => format!("\"text ${{Num.to_str({die})}}\""),
+            Shape::Int(name) if self.random.u8(..4) == 0 => {
                 format!("Num.max_{}", name.to_lowercase())
             }
             Shape::Int(name) => format!("{}{}", self.random.u8(..9), name.to_lowercase()),
@@ -92,9 +97,9 @@ impl Generator {
         let fitting = (0..self.functions.len()).filter(|&number| self.functions[number].1 == ty);
         let number = self.random.choice(fitting.collect::<Vec<_>>())?;
         self.allowance.calls = self.allowance.calls.checked_sub(1)?;
-        let params = self.functions[number].0.clone();
+        let (params, salt) = (self.functions[number].0.clone(), self.random.u8(..));
         Some(format!(
-            "f{number}(fuel - 1, {})",
+            "f{number}(fuel - 1, mix(noise, {salt}), {})",
             join(params.into_iter().map(|param| self.expression(param, depth)))
         ))
     }
@@ -150,7 +155,7 @@ impl Generator {
                 self.allowance.loops.then(|| format!("digest{other}({value}, 3)"))?
             }
             _ => match self.shapes[ty].clone() {
-                Shape::Int(_) if choice >= 116 => format!(
+                Shape::Int(_) if choice >= 112 => format!(
                     "({} {} {})",
                     self.expression(ty, depth),
                     pick(&["+", "-", "*", "//"]),

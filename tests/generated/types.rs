@@ -26,7 +26,7 @@ pub(super) enum Shape {
     Function(Ty, Ty),
 }
 
-/// Only lists and the later tags of unions refer forwards, so every type has a finite value.
+/// The last is a union. Only lists and the later tags of unions refer forwards, so every type has a finite value.
 pub(super) fn table(random: &mut Rng) -> Vec<Shape> {
     let narrow = ["U8", "I8", "U16", "I32", "U32", "U64", "I128"];
     let mut shapes = vec![Shape::Int("I64"), Shape::Bool, Shape::Str];
@@ -36,7 +36,7 @@ pub(super) fn table(random: &mut Rng) -> Vec<Shape> {
         let some = |random: &mut Rng, least: usize, end: Ty| {
             (0..random.usize(least..4)).map(|_| random.usize(..end)).collect()
         };
-        shapes.push(match random.u8(..12) {
+        shapes.push(match if own + 1 == count { 11 } else { random.u8(..12) } {
             0..3 => Shape::List(random.usize(..count)),
             3 | 4 => Shape::Record(some(random, 1, own)),
             5 => Shape::Tuple(some(random, 2, own)),
@@ -136,6 +136,6 @@ pub(super) fn digest(ty: Ty, shape: &Shape, argument: impl FnOnce(Ty) -> String)
         }
     };
     format!(
-        "digest{ty} : T{ty}, I64 -> I64\ndigest{ty} = |x, depth|\n    if depth <= 0 then\n        0\n    else\n        {body}\n"
+        "digest{ty} : T{ty}, I64 -> I64\ndigest{ty} = |x, depth|\n    noise = depth\n    if depth <= 0 then\n        0\n    else\n        {body}\n"
     )
 }

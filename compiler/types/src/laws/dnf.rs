@@ -142,9 +142,11 @@ impl Atoms {
     fn fill_holes(&self, all: &mut Dnf, budget: &mut Budget) -> Result<bool, TypeError> {
         let mut changed = false;
         for index in 0..all.len() {
-            let holes: Conjunct = all[index].iter().filter(|factor| factor.negated).copied().collect();
+            let holes: Conjunct =
+                all[index].iter().filter(|factor| factor.negated).copied().collect();
             budget.spend(holes.len() * all.len())?;
-            let mut factors: Conjunct = all[index].iter().filter(|factor| !factor.negated).copied().collect();
+            let mut factors: Conjunct =
+                all[index].iter().filter(|factor| !factor.negated).copied().collect();
             for hole in holes {
                 let rest = all.iter().find_map(|member| self.rest_of_hole(hole, member));
                 changed |= rest.is_some();
