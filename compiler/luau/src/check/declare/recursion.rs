@@ -1,0 +1,141 @@
+//! Holds aliases to the middle-end's rule on recursion, and words its refusals.
+
+use coil_source::{Diagnostic, Span};
+use coil_types::{
+    Declaration, Recursion, Refusal, Shape, Syntax, Variable, check_recursion,
+    strongly_connected_components,
+};
+use indexmap::IndexMap;
+
+use crate::ast::AliasId;
+use crate::check::Checker;
+use crate::graph::{Graph, Node, Origin, Ty};
+
+/// How many instances of an alias that grows are shown.
+const EXPANSIONS: usize = 3;
+
+/// Aliases that are validated together, with all that they use that has not been before.
+type Batch = IndexMap<AliasId, Member>;
+
+struct Member {
+    parameters: Vec<Variable>,
+    body: Ty,
+    /// The uses of aliases in the body.
+    uses: Vec<(AliasId, Ty)>,
+}
+
+/// A part of the body of a member of the batch.
+type Part = (usize, Ty);
+
+impl Checker<'_, '_> {
+    /// Reports the mistakes in these aliases and in those that they use, once.
+    pub(super) fn validate(&mut self, mut pending: Vec<AliasId>) {
+        let mut batch = Batch::default();
+        pending.reverse();
+        while let Some(alias) = pending.pop() {
+            if self.declarations.validated.insert(alias) {
+                let (parameters, body) = (self.parameters(alias), self.body(alias));
+                self.report_problems(Some(alias));
+                let uses = self.uses(body);
+                pending.extend(uses.iter().map(|&(used, _)| used));
+                batch.insert(alias, Member { parameters, body, uses });
+            }
+        }
+        let declarations: Vec<_> = (batch.values().enumerate())
+            .map(|(index, member)| Declaration { parameters: member.parameters.len(), body: (index, member.body) })
+            .collect();
+        let view = |part| syntax(self.graph, &batch, part);
+        for refusal in check_recursion(self.options.recursion, &declarations, view) {
+            let error = self.explain(&batch, &refusal);
+            self.refuse(*batch.keys().nth(refusal.alias).expect("it is in the batch"), error);
+        }
+        if self.options.recursion == Recursion::Nominal {
+            self.refuse_cycles(&batch);
+        }
+    }
+
+    fn uses(&mut self, ty: Ty) -> Vec<(AliasId, Ty)> {
+        let parts = self.graph.reachable(&[ty], Graph::children).into_iter();
+        parts
+            .filter_map(|part| match self.graph.node(part) {
+                Node::Use(alias, _) => Some((*alias, part)),
+                _ => None,
+            })
+            .collect()
+    }
+
+    fn refuse(&mut self, alias: AliasId, error: Diagnostic) {
+        self.declarations.refused.insert(alias);
+        self.context.diagnostics.push(error);
+    }
+
+    fn span_of_use(&self, alias: AliasId, ty: Ty) -> Span {
+        self.declarations.spans.get(&(Some(alias), ty)).copied().unwrap_or(self.ast[alias].name.span)
+    }
+
+    fn explain(&mut self, batch: &Batch, refusal: &Refusal<Part>) -> Diagnostic {
+        let aliases: Vec<_> = batch.keys().copied().collect();
+        let (alias, ast) = (aliases[refusal.alias], self.ast);
+        let own: Vec<_> = batch[&alias].parameters.iter().map(|&p| self.graph.variable(p)).collect();
+        let instances = refusal.expansions(EXPANSIONS, own.clone(), |member, (_, ty), args| {
+            let bindings: Vec<_> = batch[member].parameters.iter().copied().zip(args.to_vec()).collect();
+            self.graph.substitute(ty, &bindings)
+        });
+        let mut chain = vec![];
+        for (member, args) in [(refusal.alias, own)].into_iter().chain(instances) {
+            let instance = self.graph.intern(Node::Use(aliases[member], args.into()), Origin::Written);
+            chain.push(self.show(instance));
+        }
+        let (span, name) = (self.span_of_use(alias, refusal.at.1), &ast[alias].name.name);
+        if refusal.grows {
+            return Diagnostic::error(span, format!("the expansion of `{name}` is infinite"))
+                .label("this use grows each time round")
+                .note(format!("it expands as {} -> ...", chain.join(" -> ")));
+        }
+        let (rule, demand) = match self.options.recursion {
+            Recursion::Exact => ("exact", "pass the alias's own parameters, in order"),
+            _ => ("loose", "pass the alias's own parameters in order, or mention none of them"),
+        };
+        let used = &ast[aliases[refusal.used]].name.name;
+        Diagnostic::error(span, format!("`--recursion={rule}` does not allow this use of `{used}`"))
+            .label(format!("a recursive use must {demand}"))
+            .note(format!("it expands as {}", chain.join(" -> ")))
+            .help("the expansion is finite, so `--recursion=finite` accepts it")
+    }
+
+    /// Luau has no nominal types, so no cycle passes through one.
+    fn refuse_cycles(&mut self, batch: &Batch) {
+        let used = |member: usize| batch[member].uses.iter().filter_map(|(a, _)| batch.get_index_of(a));
+        let groups = strongly_connected_components(batch.len(), used);
+        for &first in groups.iter().filter_map(|group| group.iter().min()) {
+            let Some((&alias, member)) = batch.get_index(first) else { continue };
+            let in_group = |index| groups.component_of(index) == groups.component_of(first);
+            let Some(&(_, ty)) = member.uses.iter().find(|(a, _)| batch.get_index_of(a).is_some_and(in_group))
+            else {
+                continue;
+            };
+            let message = format!("`{}` is recursive but not nominal", self.ast[alias].name.name);
+            let error = Diagnostic::error(self.span_of_use(alias, ty), message)
+                .note("`--recursion=nominal` allows no recursive alias, as Luau's are all structural");
+            self.refuse(alias, error);
+        }
+    }
+}
+
+fn syntax(graph: &Graph, batch: &Batch, (member, ty): Part) -> Syntax<Part> {
+    let children = graph.children(ty).into_iter().map(|child| (member, child)).collect();
+    match (graph.node(ty), graph.shape(ty)) {
+        // What `typeof` found may be cyclic. The budget on instances bounds any growth through it.
+        _ if graph.is_mutable(ty) => Syntax::Other(vec![]),
+        (Node::Use(alias, _), _) => match batch.get_index_of(alias) {
+            Some(alias) => Syntax::Use { alias, args: children },
+            None => Syntax::Other(children),
+        },
+        (_, Some(Shape::Variable(variable))) => {
+            let index = batch[member].parameters.iter().position(|own| own == variable);
+            index.map_or(Syntax::Other(vec![]), Syntax::Parameter)
+        }
+        (_, Some(Shape::Union(_))) => Syntax::Union(children),
+        _ => Syntax::Other(children),
+    }
+}

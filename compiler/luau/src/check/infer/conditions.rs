@@ -1,0 +1,221 @@
+//! Refinement: what is known where a condition is true, and where it is false.
+
+use coil_types::{Literal, Name, Shape};
+
+use super::builtins::Builtin;
+use super::flow::{Fact, Flow};
+use super::survey::{field_access, without_parentheses};
+use crate::ast::{BinaryOp, ExprId, ExprKind, UnaryOp};
+use crate::check::Checker;
+use crate::check::relate::Kinds;
+use crate::graph::{Node, Ty};
+
+/// The type of a condition, and the two ways on from it.
+pub(super) struct Branches {
+    pub ty: Ty,
+    pub truthy: Flow,
+    pub falsy: Flow,
+    /// Whether it tests for the last case of a type, so that it cannot be false.
+    pub is_exhaustive: bool,
+}
+
+/// What a condition asks of a value.
+#[derive(Clone)]
+enum Test {
+    /// That it is `nil`, or that it is truthy.
+    Presence(Kinds),
+    /// That `type` gives a certain name.
+    Type(Kinds),
+    Equals(Literal),
+}
+
+impl Checker<'_, '_> {
+    /// Checks an expression that is tested. The caller picks the flow to go on with.
+    pub(super) fn condition(&mut self, expr: ExprId, hint: Option<Ty>) -> Branches {
+        let branches = match self.ast[expr].kind {
+            ExprKind::Group(inner) => self.condition(inner, hint),
+            ExprKind::Unary { op: UnaryOp::Not, operand } => {
+                let Branches { truthy, falsy, .. } = self.condition(operand, None);
+                Branches { ty: Ty::BOOLEAN, truthy: falsy, falsy: truthy, is_exhaustive: false }
+            }
+            ExprKind::Binary { op: BinaryOp::And, left, right } => self.conjunction(left, right, hint),
+            ExprKind::Binary { op: BinaryOp::Or, left, right } => self.disjunction(left, right, hint),
+            ExprKind::Binary { op: BinaryOp::Equal, left, right } => self.equality(left, right),
+            ExprKind::Binary { op: BinaryOp::NotEqual, left, right } => {
+                let Branches { ty, truthy, falsy, .. } = self.equality(left, right);
+                Branches { ty, truthy: falsy, falsy: truthy, is_exhaustive: false }
+            }
+            _ => self.truthiness(expr, hint),
+        };
+        self.values.exprs.insert(expr, branches.ty);
+        branches
+    }
+
+    /// The values of a type that pass a test for truth.
+    pub(super) fn truthy(&mut self, ty: Ty) -> Ty {
+        self.restrict(ty, Kinds::FALSY.others())
+    }
+
+    fn truthiness(&mut self, expr: ExprId, hint: Option<Ty>) -> Branches {
+        let ty = self.infer_tested(expr, hint);
+        let mut branches = self.test(expr, &Test::Presence(Kinds::FALSY.others()));
+        match self.ast[expr].kind {
+            ExprKind::Nil | ExprKind::Bool(false) => branches.truthy.is_dead = true,
+            ExprKind::Bool(true) | ExprKind::Number(_) | ExprKind::String(_) | ExprKind::Table(_) => {
+                branches.falsy.is_dead = true;
+            }
+            _ => {}
+        }
+        Branches { ty, ..branches }
+    }
+
+    /// Infers an expression, which may be a global that only some hosts define.
+    fn infer_tested(&mut self, expr: ExprId, hint: Option<Ty>) -> Ty {
+        if let ExprKind::Global(name) = &self.ast[expr].kind
+            && self.is_lenient()
+            && self.global(name).is_none()
+        {
+            self.overwrite(expr, Some(Fact { ty: Ty::UNCHECKED, is_firm: false }));
+        }
+        self.infer(expr, hint)
+    }
+
+    fn conjunction(&mut self, left: ExprId, right: ExprId, hint: Option<Ty>) -> Branches {
+        let left = self.condition(left, None);
+        self.code.flow = left.truthy;
+        let right = self.condition(right, hint);
+        // An input that is falsy is not the same as the input, so it must not become its generic.
+        let refused = self.restrict(left.ty, Kinds::FALSY);
+        let refused = self.filter(refused, &mut |c, member| if c.is_input(member) { Ty::UNCHECKED } else { member });
+        let ty = self.union_as_firm_as(left.ty, &[refused, right.ty]);
+        Branches { ty, truthy: right.truthy, falsy: self.join(left.falsy, right.falsy), is_exhaustive: false }
+    }
+
+    fn disjunction(&mut self, first: ExprId, second: ExprId, hint: Option<Ty>) -> Branches {
+        let left = self.condition(first, hint);
+        self.code.flow = left.falsy;
+        // In `a and b or c`, the falsy values of `a` never get out.
+        let accepted = match self.ast[without_parentheses(self.ast, first)].kind {
+            ExprKind::Binary { op: BinaryOp::And, right, .. } => self.values.exprs[right],
+            _ => left.ty,
+        };
+        let accepted = self.truthy(accepted);
+        let right = self.condition(second, hint);
+        let ty = self.union(&[accepted, right.ty]);
+        Branches { ty, truthy: self.join(left.truthy, right.truthy), ..right }
+    }
+
+    fn equality(&mut self, left: ExprId, right: ExprId) -> Branches {
+        self.infer_tested(left, None);
+        self.infer_tested(right, None);
+        for (subject, other) in [(left, right), (right, left)] {
+            let subject = without_parentheses(self.ast, subject);
+            let constant = &self.ast[without_parentheses(self.ast, other)].kind;
+            let (subject, test) = match (constant, self.type_query(subject)) {
+                (ExprKind::String(name), Some(value)) => (value, Test::Type(Kinds::named(name))),
+                (ExprKind::String(text), None) => (subject, Test::Equals(Literal::Str(text.clone()))),
+                (ExprKind::Bool(value), _) => (subject, Test::Equals(Literal::Bool(*value))),
+                (ExprKind::Nil, _) => (subject, Test::Presence(Kinds::NIL)),
+                _ => continue,
+            };
+            return self.test(subject, &test);
+        }
+        let (mut truthy, mut falsy) = (self.code.flow.clone(), self.code.flow.clone());
+        for (subject, other) in [(left, right), (right, left)] {
+            let (ty, other) = (self.values.exprs[subject], self.values.exprs[other]);
+            let viewed = self.view(other);
+            if let Some(Shape::Singleton(value @ Literal::Str(_))) = self.graph.shape(viewed).cloned() {
+                self.narrow(&mut truthy, subject, &Test::Equals(value.clone()), true);
+                self.narrow(&mut falsy, subject, &Test::Equals(value), false);
+            } else if !self.kinds(other).overlaps(Kinds::NIL) && !self.is_input(ty) {
+                self.narrow(&mut truthy, subject, &Test::Presence(Kinds::NIL), false);
+            }
+        }
+        Branches { ty: Ty::BOOLEAN, truthy, falsy, is_exhaustive: false }
+    }
+
+    /// The `x` of `type(x)` or `typeof(x)`.
+    fn type_query(&mut self, expr: ExprId) -> Option<ExprId> {
+        let ExprKind::Call { callee, args } = &self.ast[expr].kind else { return None };
+        let is_query = self.builtin(*self.values.exprs.get(*callee)?) == Some(Builtin::Type);
+        args.first().copied().filter(|_| is_query)
+    }
+
+    fn test(&mut self, subject: ExprId, test: &Test) -> Branches {
+        let (mut truthy, mut falsy) = (self.code.flow.clone(), self.code.flow.clone());
+        self.narrow(&mut truthy, subject, test, true);
+        let is_left_empty = self.narrow(&mut falsy, subject, test, false);
+        // A table gives `nil` for a missing key whatever its type says, so no test for `nil` is idle.
+        let is_exhaustive = is_left_empty && !matches!(test, Test::Presence(_));
+        Branches { ty: Ty::BOOLEAN, truthy, falsy, is_exhaustive }
+    }
+
+    /// Notes that a test of `subject` came out as `holds`. Says whether no value is left.
+    fn narrow(&mut self, flow: &mut Flow, subject: ExprId, test: &Test, holds: bool) -> bool {
+        let subject = without_parentheses(self.ast, subject);
+        let (Some(_), Some(&before)) = (self.place(subject), self.values.exprs.get(subject)) else {
+            return false;
+        };
+        let after = self.passing(before, test, holds);
+        self.learn(flow, subject, before, after);
+        if let Some((object, name)) = field_access(self.ast, subject) {
+            let before = self.values.exprs[object];
+            let after = self.discriminate(before, &name, test, holds);
+            if after != before {
+                self.learn(flow, object, before, after);
+            }
+        }
+        after == Ty::NEVER
+    }
+
+    fn learn(&mut self, flow: &mut Flow, subject: ExprId, before: Ty, after: Ty) {
+        let Some(place) = self.place(subject).filter(|_| after != before) else { return };
+        let is_firm = self.is_written_union(before) || flow.facts.get(&place).is_some_and(|f| f.is_firm);
+        flow.facts.insert(place, Fact { ty: after, is_firm });
+    }
+
+    /// The members of a union of tables whose field `name` can give this outcome.
+    fn discriminate(&mut self, ty: Ty, name: &Name, test: &Test, holds: bool) -> Ty {
+        if self.is_input(ty) {
+            // The other fields that it needs depend on the tag, which one table type cannot say.
+            return if matches!(test, Test::Equals(_)) { Ty::UNCHECKED } else { ty };
+        }
+        if self.leaves(ty).len() < 2 {
+            return ty;
+        }
+        let kept = self.filter(ty, &mut |checker, member| {
+            let field = checker.lookup(member, name).unwrap_or(Ty::NIL);
+            let exact = checker.graph.value(field).cloned().map(Shape::Singleton);
+            let field = exact.map_or(field, |singleton| checker.graph.written(singleton));
+            if checker.passing(field, test, holds) == Ty::NEVER { Ty::NEVER } else { member }
+        });
+        if kept == Ty::NEVER && !self.is_written_union(ty) { Ty::UNCHECKED } else { kept }
+    }
+
+    fn passing(&mut self, ty: Ty, test: &Test, holds: bool) -> Ty {
+        match test {
+            Test::Presence(kinds) | Test::Type(kinds) => {
+                self.restrict(ty, if holds { *kinds } else { kinds.others() })
+            }
+            Test::Equals(value) => self.filter(ty, &mut |checker, member| checker.equalling(member, value, holds)),
+        }
+    }
+
+    /// The values of one member of a union that equal `value`, or that do not.
+    fn equalling(&mut self, member: Ty, value: &Literal, holds: bool) -> Ty {
+        let viewed = self.view(member);
+        if let Some(Shape::Singleton(own)) = self.graph.shape(viewed) {
+            return if (own == value) == holds { member } else { Ty::NEVER };
+        }
+        let literal = self.graph.literal(value.clone());
+        let base = self.graph.widen(literal);
+        match (viewed, value) {
+            (Ty::BOOLEAN, &Literal::Bool(truth)) if truth == holds => Ty::TRUE,
+            (Ty::BOOLEAN, Literal::Bool(_)) => Ty::FALSE,
+            _ if !holds || matches!(self.graph.node(viewed), Node::Literal(_)) => member,
+            _ if [base, Ty::UNKNOWN, Ty::ANY].contains(&viewed) => literal,
+            _ if self.kinds(member).overlaps(self.kinds(base)) => member,
+            _ => Ty::NEVER,
+        }
+    }
+}

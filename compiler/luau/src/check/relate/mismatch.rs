@@ -1,0 +1,74 @@
+//! Why one type does not fit another, and how that is put to the user.
+
+use coil_source::{Diagnostic, Span};
+use coil_types::{Name, Path};
+
+use crate::check::Checker;
+use crate::graph::Ty;
+
+/// The nearest place where a type fails to fit another.
+pub(in crate::check) struct Mismatch {
+    pub path: Path,
+    pub sub: Ty,
+    pub sup: Ty,
+    /// Whether the two had to be equal, and the other direction holds so far.
+    pub reversed: bool,
+    pub clash: Clash,
+}
+
+pub(in crate::check) enum Clash {
+    Different,
+    MissingProperty(Name),
+    /// The property may not be read, or may not be written.
+    Access(Name, &'static str),
+    MissingIndexer,
+    MissingMetatable,
+    /// A function would be given more arguments than this many.
+    Surplus(usize),
+}
+
+impl Checker<'_, '_> {
+    /// The error for a value at `span` of type `found`, which does not fit `expected`.
+    pub(in crate::check) fn mismatch(&self, span: Span, found: Ty, expected: Ty, why: &Mismatch) -> Diagnostic {
+        let [found, sub] = [found, why.sub].map(|ty| self.show_value(ty, why));
+        let (expected, sup) = (self.show(expected), self.show(why.sup));
+        let error = Diagnostic::error(span, format!("expected {expected}, found {found}"));
+        let cause = match &why.clash {
+            Clash::Different if why.path.steps.is_empty() => return self.suggest_test(error, why),
+            Clash::Different => format!("{sub} does not fit {sup}"),
+            Clash::MissingProperty(name) => format!("{sub} has no property `{name}`"),
+            Clash::Access(name, verb) => format!("the property `{name}` of {sub} cannot be {verb}"),
+            Clash::MissingIndexer => format!("{sub} has no indexer"),
+            Clash::MissingMetatable => format!("{sub} lacks the metatable of {sup}"),
+            Clash::Surplus(count) => {
+                format!("{sub} is a written type, so any argument after its {count} must be `nil`")
+            }
+        };
+        let error = match why.path.steps.len() {
+            0 => error.note(cause),
+            _ => error.note(format!("at {}: {cause}", why.path)),
+        };
+        match why.reversed {
+            true => error.help("a place that can be written must have the same type in both; mark it `read` if it is not written"),
+            false => error,
+        }
+    }
+
+    /// A literal is shown by its value where the value is what is wrong with it.
+    fn show_value(&self, ty: Ty, why: &Mismatch) -> String {
+        let base = self.graph.widen(ty);
+        match self.graph.value(ty) {
+            Some(value) if base != ty && !matches!(why.sup, Ty::NUMBER | Ty::STRING | Ty::BOOLEAN) => {
+                format!("`{value}`")
+            }
+            _ => self.show(ty),
+        }
+    }
+
+    fn suggest_test(&self, error: Diagnostic, why: &Mismatch) -> Diagnostic {
+        if why.sub == Ty::NIL && error.message.ends_with("?`") {
+            return error.label("this may be `nil`").help("test it first, or give a default with `or`");
+        }
+        error
+    }
+}

@@ -1,0 +1,176 @@
+//! Subtyping of tables.
+//!
+//! A table may have more properties than are asked for. A read is covariant and a write is
+//! contravariant, so a place that allows both must have one type in both tables. An inferred table
+//! has no declared type to keep, so only what it holds is checked.
+
+use coil_types::{Access, Indexer, Literal, Name, Property, Shape, Step, Table};
+
+use super::{Clash, Goal, Kinds, Search, Verdict, verdict};
+use crate::check::Checker;
+use crate::graph::{Node, Origin, Ty};
+
+impl Checker<'_, '_> {
+    /// A quick test that is false only if `sub` cannot fit `sup`: their values or tags differ.
+    pub(in crate::check) fn may_match(&mut self, sub: Ty, sup: Ty) -> bool {
+        let sup = self.view(sup);
+        let differ = |c: &Self, sub: Ty, sup: Ty| match (c.graph.value(sub), c.graph.shape(sup)) {
+            (Some(value), Some(Shape::Singleton(wanted))) => value != wanted,
+            _ => false,
+        };
+        let (Some(given), Some(wanted)) = (self.graph.table(sub), self.graph.table(sup)) else {
+            return !differ(self, sub, sup);
+        };
+        !wanted.properties.iter().any(|wanted| {
+            let found = given.property(&wanted.name).and_then(|found| found.access.read);
+            found.zip(wanted.access.read).is_some_and(|(found, wanted)| differ(self, found, wanted))
+        })
+    }
+
+    pub(super) fn compare_tables(&mut self, goal: Goal, sub: Ty, sup: Ty, search: &mut Search) -> Verdict {
+        let is_intersection = matches!(self.graph.shape(sub), Some(Shape::Intersection(_)));
+        if is_intersection && self.some_part(goal, sub) {
+            return Ok(());
+        }
+        let Some(wanted) = self.graph.table(sup).cloned() else { return Err(Clash::Different) };
+        let is_usage = self.graph.origin(sup) == Origin::Usage;
+        let goal = Goal { lenient: goal.lenient || (is_usage && self.is_lenient()), ..goal };
+        // What a `for` goes over may be an iterator.
+        let is_walked = wanted.properties.is_empty() && wanted.indexer.is_some_and(|i| i.key != Ty::NUMBER);
+        if is_usage && is_walked && self.kinds(sub) == Kinds::FUNCTION {
+            return Ok(());
+        }
+        let has_methods = is_usage && self.kinds(sub) == Kinds::STRING;
+        verdict(self.graph.table(sub).is_some() || is_intersection || has_methods)?;
+        for property in &wanted.properties {
+            self.compare_property(goal, sub, sup, property, search)?;
+        }
+        if let Some(indexer) = wanted.indexer {
+            self.compare_indexers(goal, sub, sup, indexer, search)?;
+        }
+        wanted.metatable.map_or(Ok(()), |metatable| self.compare_metatables(goal, sub, metatable, search))
+    }
+
+    fn compare_property(
+        &mut self,
+        goal: Goal,
+        sub: Ty,
+        sup: Ty,
+        Property { name, access: wanted }: &Property<Ty>,
+        search: &mut Search,
+    ) -> Verdict {
+        let is_inferred = self.graph.is_inferred_table(sub);
+        let is_demand = matches!(self.graph.origin(sup), Origin::Usage | Origin::Inferred);
+        let own = self.graph.table(sub).and_then(|table| table.property(name)).map(|own| own.access);
+        if let Some(place) = wanted.read {
+            let found = match own {
+                Some(own) if is_inferred && !is_demand => own.read,
+                _ => self.lookup(sub, name),
+            };
+            match found {
+                Some(found) => search.descend(goal, Step::Field(name.clone()), found, place),
+                None if own.is_some() => return Err(Clash::Access(name.clone(), "read")),
+                None if is_inferred && self.may_be_added(name, is_demand, goal.lenient) => {}
+                None if (is_inferred || is_demand || wanted.write.is_none()) && self.holds(goal, Ty::NIL, place) => {}
+                None => return Err(Clash::MissingProperty(name.clone())),
+            }
+        }
+        match (own, wanted.write) {
+            _ if self.graph.is_inferred_table(sup) => {}
+            (_, Some(value)) if is_inferred => self.admit(sub, name, value, is_demand),
+            (Some(own), Some(value)) => {
+                let place = own.write.ok_or_else(|| Clash::Access(name.clone(), "written"))?;
+                let goal = Goal { reversed: !is_demand, ..goal };
+                search.descend(goal, Step::Write(name.clone()), value, place);
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// Notes that an inferred table now has a holder who may write any member of a union to it.
+    fn admit(&mut self, table: Ty, name: &Name, value: Ty, is_demand: bool) {
+        let members = self.leaves(value);
+        if is_demand || members.len() < 2 || members.iter().any(|&member| self.is_cell(member)) {
+            return;
+        }
+        let Some(mut grown) = self.graph.table(table).cloned() else { return };
+        if let Some(property) = grown.properties.iter_mut().find(|property| property.name == *name) {
+            property.access = Access::both(self.graph.new_union(members, Origin::Inferred));
+            self.change_table(table, grown);
+        }
+    }
+
+    fn change_table(&mut self, ty: Ty, table: Table<Ty>) {
+        self.change(ty, Node::Shape(Shape::Table(Box::new(table)).into()));
+    }
+
+    fn compare_indexers(&mut self, goal: Goal, sub: Ty, sup: Ty, wanted: Indexer<Ty>, search: &mut Search) -> Verdict {
+        let is_inferred = self.graph.is_inferred_table(sub);
+        let origin = self.graph.origin(sup);
+        let Some(given) = self.graph.table(sub).cloned() else { return Err(Clash::MissingIndexer) };
+        let takes_names = origin == Origin::Written && self.kinds(wanted.key).overlaps(Kinds::STRING);
+        if is_inferred && takes_names && let Some(place) = wanted.access.read {
+            let named = self.graph.table(sup).cloned().unwrap_or_default();
+            for property in given.properties.iter().filter(|p| named.property(&p.name).is_none()) {
+                let step = Step::Field(property.name.clone());
+                let key = self.graph.literal(Literal::Str(property.name.as_bytes().into()));
+                search.descend(goal, Step::Key, key, wanted.key);
+                search.descend(goal, step, property.access.read.unwrap_or(Ty::NEVER), place);
+            }
+        }
+        let Some(own) = given.indexer else {
+            if is_inferred && origin == Origin::Written && wanted.access.write.is_some() {
+                self.adopt(sub, given, wanted);
+                return Ok(());
+            }
+            let is_walked = origin != Origin::Written && self.view(wanted.key) != Ty::NUMBER;
+            let is_enough = is_inferred || is_walked || given.metatable.is_some();
+            return if is_enough { Ok(()) } else { Err(Clash::MissingIndexer) };
+        };
+        search.descend(goal, Step::Key, own.key, wanted.key);
+        if let Some(place) = wanted.access.read {
+            let found = own.access.read.ok_or_else(|| Clash::Access("[...]".into(), "read"))?;
+            search.descend(goal, Step::Item, found, place);
+        }
+        if let Some(value) = wanted.access.write.filter(|_| !is_inferred && origin != Origin::Inferred) {
+            let place = own.access.write.ok_or_else(|| Clash::Access("[...]".into(), "written"))?;
+            let goal = Goal { reversed: origin != Origin::Usage, ..goal };
+            search.descend(goal, Step::Item, value, place);
+            if goal.reversed {
+                search.descend(goal, Step::Key, wanted.key, own.key);
+            }
+        }
+        Ok(())
+    }
+
+    /// Gives an inferred table without items those of the first typed place that it goes to.
+    fn adopt(&mut self, ty: Ty, table: Table<Ty>, indexer: Indexer<Ty>) {
+        let value = indexer.access.either().map_or(Ty::UNCHECKED, |value| self.view(value));
+        let is_record = !table.properties.is_empty() || table.metatable.is_some();
+        if !is_record && !matches!(value, Ty::ANY | Ty::UNKNOWN | Ty::UNCHECKED) {
+            self.change_table(ty, Table { indexer: Some(indexer), ..table });
+        }
+    }
+
+    fn compare_metatables(&mut self, goal: Goal, sub: Ty, wanted: Ty, search: &mut Search) -> Verdict {
+        let Some(own) = self.graph.table(sub).and_then(|table| table.metatable) else {
+            return if self.is_unchecked(wanted) { Ok(()) } else { Err(Clash::MissingMetatable) };
+        };
+        let class = self.view(wanted);
+        if !self.graph.is_inferred_table(class) {
+            search.descend(goal, Step::Metatable, own, wanted);
+            return Ok(());
+        }
+        if self.view(own) == class {
+            return Ok(());
+        }
+        // An instance of another class will do if it has every method, by inheritance or its own.
+        let methods = self.graph.table(class).map_or(vec![], |class| class.properties.clone());
+        let mut names = methods.into_iter().map(|method| method.name).filter(|name| !name.starts_with("__"));
+        match names.find(|name| self.lookup(sub, name).is_none()) {
+            Some(name) => Err(Clash::MissingProperty(name)),
+            None => Ok(()),
+        }
+    }
+}
