@@ -68,13 +68,19 @@ impl Checked for CheckedProgram {
         self.knowledge.with_checker(&self.ast, context, |checker| checker.resolve_type(syntax))
     }
 
-    fn written(&mut self, expressions: &[&str], context: &mut Context<'_>) -> Option<(Draft, Vec<DraftId>)> {
-        let syntax: Vec<_> = expressions.iter().map(|text| self.parse_type(text, context)).collect::<Option<_>>()?;
+    fn written(
+        &mut self,
+        expressions: &[&str],
+        context: &mut Context<'_>,
+    ) -> Option<(Draft, Vec<DraftId>)> {
+        let syntax: Vec<_> =
+            expressions.iter().map(|text| self.parse_type(text, context)).collect::<Option<_>>()?;
         self.knowledge.with_checker(&self.ast, context, |checker| checker.written(&syntax))
     }
 
     fn declaration(&self, name: &str) -> Option<Span> {
-        let mut names = self.ast[self.ast.root()].aliases.iter().map(|&alias| &self.ast[alias].name);
+        let mut names =
+            self.ast[self.ast.root()].aliases.iter().map(|&alias| &self.ast[alias].name);
         names.find(|declared| *declared.name == *name).map(|declared| declared.span)
     }
 

@@ -18,7 +18,7 @@ use coil_source::{Diagnostic, Span};
 use coil_types::{Name, Pack, Shape};
 use rustc_hash::FxHashSet;
 
-use crate::ast::{Ast, Mode, ModuleId, StatKind};
+use crate::ast::{Ast, LocalId, Mode, ModuleId, StatKind};
 use crate::graph::{DEPTH_LIMIT, Graph, Ty};
 
 /// The steps that checking may take, besides those that the size of the program earns.
@@ -60,7 +60,9 @@ impl Knowledge {
             ast,
             context,
             options: self.options,
-            step_limit: self.graph.steps + STEP_LIMIT + STEPS_PER_NODE * (ast.exprs.len() + ast.types.len()),
+            step_limit: self.graph.steps
+                + STEP_LIMIT
+                + STEPS_PER_NODE * (ast.exprs.len() + ast.types.len()),
             graph: &mut self.graph,
             declarations: &mut self.declarations,
             values: &mut self.values,
@@ -85,13 +87,15 @@ impl Knowledge {
     pub(crate) fn signatures(&self, ast: &Ast) -> Vec<Signature> {
         let mut found: Vec<(&Name, Option<Ty>)> = vec![];
         for &stat in &ast[ast[ast.root()].main].body {
-            let variable = |&local| (&ast[local].name, self.values.type_of_local(local));
+            let variable = |&local: &LocalId| (&ast[local].name, self.values.type_of_local(local));
             match &ast[stat].kind {
                 StatKind::Local { locals, .. } => found.extend(locals.iter().map(variable)),
                 StatKind::LocalFunction { local, .. } => found.push(variable(local)),
-                kind => found.extend(infer::declared_function(ast, kind).and_then(|(_, function)| {
-                    Some((ast[function].name.as_ref()?, self.values.type_of_function(function)))
-                })),
+                kind => {
+                    found.extend(infer::declared_function(ast, kind).and_then(|(_, function)| {
+                        Some((ast[function].name.as_ref()?, self.values.type_of_function(function)))
+                    }))
+                }
             }
         }
         let signature = |(name, ty): (&Name, Option<Ty>)| Signature {
@@ -104,8 +108,11 @@ impl Knowledge {
     /// An error for each operation on a value of type `any`, which cannot be compiled.
     pub(crate) fn dynamic_operations(&self) -> impl Iterator<Item = Diagnostic> {
         self.values.dynamic_operations.iter().map(|&(span, operation)| {
-            Diagnostic::error(span, format!("compiled code cannot {operation} a value of type `any`"))
-                .help("test it first, as in `if type(x) == \"number\" then`, or cast it with `::`")
+            Diagnostic::error(
+                span,
+                format!("compiled code cannot {operation} a value of type `any`"),
+            )
+            .help("test it first, as in `if type(x) == \"number\" then`, or cast it with `::`")
         })
     }
 }
@@ -183,7 +190,8 @@ impl Checker<'_, '_> {
                 true => format!("a depth of {DEPTH_LIMIT}"),
                 false => format!("{STEP_LIMIT} steps, and {STEPS_PER_NODE} for each expression"),
             };
-            let message = format!("the types here are too large: checking passes the limit of {limit}");
+            let message =
+                format!("the types here are too large: checking passes the limit of {limit}");
             self.report(Diagnostic::error(self.code.span, message));
             self.gave_up = true;
         }

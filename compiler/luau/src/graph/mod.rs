@@ -50,9 +50,15 @@ pub(crate) enum Node {
     /// A variable that has been solved.
     Link(Ty),
     /// A generic of a function that is being called: the union of what has flowed into it.
-    Cell { lower: Ty, uppers: Vec<Ty> },
+    Cell {
+        lower: Ty,
+        uppers: Vec<Ty>,
+    },
     /// A value that the callers of `owner` supply, with what its uses demand of it.
-    Input { owner: FunctionId, uppers: Vec<Ty> },
+    Input {
+        owner: FunctionId,
+        uppers: Vec<Ty>,
+    },
     /// The place in a signature where that input is supplied.
     Slot(Ty),
 }
@@ -102,9 +108,19 @@ impl Default for Graph {
             steps: 0,
             too_deep: false,
         };
-        let [nil, yes, no] = [Literal::Nil, Literal::Bool(true), Literal::Bool(false)].map(Shape::Singleton);
-        let constants =
-            [Shape::Never, Shape::Unknown, Shape::Any, nil, Shape::Bool, yes, no, Shape::F64, Shape::Str];
+        let [nil, yes, no] =
+            [Literal::Nil, Literal::Bool(true), Literal::Bool(false)].map(Shape::Singleton);
+        let constants = [
+            Shape::Never,
+            Shape::Unknown,
+            Shape::Any,
+            nil,
+            Shape::Bool,
+            yes,
+            no,
+            Shape::F64,
+            Shape::Str,
+        ];
         for shape in constants {
             graph.written(shape);
         }
@@ -217,7 +233,8 @@ impl Graph {
 
     /// A generic for a variable of a canonical type.
     pub(crate) fn import_generic(&mut self, canonical: Variable) -> Variable {
-        let variable = self.declare_generic(format!("T{}", canonical.number).into(), canonical.is_pack);
+        let variable =
+            self.declare_generic(format!("T{}", canonical.number).into(), canonical.is_pack);
         // A cyclic type is built from the outside in, so its age says nothing.
         self.generics[variable.number as usize].oldest = Ty::NEVER;
         variable
@@ -298,7 +315,8 @@ impl Graph {
     pub(crate) fn is_mutable(&self, ty: Ty) -> bool {
         match self.node(ty) {
             Node::Shape(_) => {
-                self.table(ty).is_some() && matches!(self.origin(ty), Origin::Inferred | Origin::Usage)
+                self.table(ty).is_some()
+                    && matches!(self.origin(ty), Origin::Inferred | Origin::Usage)
             }
             Node::Link(_) | Node::Cell { .. } | Node::Input { .. } | Node::Slot(_) => true,
             _ => false,

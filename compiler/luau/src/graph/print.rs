@@ -53,7 +53,9 @@ impl Printer<'_> {
         let ty = self.graph.follow(ty);
         self.graph.widen(match *self.graph.node(ty) {
             Node::Cell { lower, .. } if lower != Ty::NEVER => self.graph.follow(lower),
-            Node::Cell { ref uppers, .. } => uppers.first().map_or(ty, |&upper| self.graph.follow(upper)),
+            Node::Cell { ref uppers, .. } => {
+                uppers.first().map_or(ty, |&upper| self.graph.follow(upper))
+            }
             _ => ty,
         })
     }
@@ -85,7 +87,11 @@ impl Printer<'_> {
         if self.graph.is_inferred_generic(variable) && !self.bound.contains(&variable) {
             return "any".to_owned();
         }
-        format!("{}{}", self.graph.generic_name(variable), if variable.is_pack { "..." } else { "" })
+        format!(
+            "{}{}",
+            self.graph.generic_name(variable),
+            if variable.is_pack { "..." } else { "" }
+        )
     }
 
     fn list<T: Copy>(&mut self, items: &[T], print: fn(&mut Self, T) -> String) -> Vec<String> {
@@ -154,10 +160,12 @@ impl Printer<'_> {
         }
         if let Some(indexer) = table.indexer {
             let is_array = parts.is_empty() && self.resolve(indexer.key) == Ty::NUMBER;
-            let key = if is_array { String::new() } else { format!("[{}]: ", self.ty(indexer.key)) };
+            let key =
+                if is_array { String::new() } else { format!("[{}]: ", self.ty(indexer.key)) };
             parts.extend(self.place(&key, indexer.access, origin));
         }
-        let fields = if parts.is_empty() { "{}".to_owned() } else { format!("{{ {} }}", parts.join(", ")) };
+        let fields =
+            if parts.is_empty() { "{}".to_owned() } else { format!("{{ {} }}", parts.join(", ")) };
         match table.metatable {
             Some(metatable) => format!("setmetatable<{fields}, {}>", self.ty(metatable)),
             None => fields,
@@ -176,7 +184,8 @@ impl Printer<'_> {
         let outer = self.bound.len();
         self.bound.extend(&signature.generics);
         let names: Vec<_> = signature.generics.iter().map(|&g| self.variable(g)).collect();
-        let generics = if names.is_empty() { String::new() } else { format!("<{}>", names.join(", ")) };
+        let generics =
+            if names.is_empty() { String::new() } else { format!("<{}>", names.join(", ")) };
         let params = self.pack(&signature.params).join(", ");
         let results = self.pack(&signature.results);
         self.bound.truncate(outer);

@@ -28,7 +28,8 @@ impl Graph {
             variable = self.generics[index].shadow.unwrap_or_else(|| {
                 let name = format!("{}'", self.generics[index].name);
                 let shadow = self.declare_generic(name.into(), variable.is_pack);
-                self.generics[shadow.number as usize].is_inferred = self.generics[index].is_inferred;
+                self.generics[shadow.number as usize].is_inferred =
+                    self.generics[index].is_inferred;
                 *self.generics[index].shadow.insert(shadow)
             });
         }
@@ -77,7 +78,9 @@ impl Graph {
                     pending.push(ty);
                     vec![]
                 }
-                Some(Shape::Signature(f)) if variables.iter().all(|v| f.generics.contains(v)) => vec![],
+                Some(Shape::Signature(f)) if variables.iter().all(|v| f.generics.contains(v)) => {
+                    vec![]
+                }
                 _ => graph.children(ty),
             };
             children.iter().for_each(|&child| parents.entry(child).or_default().push(ty));
@@ -98,12 +101,18 @@ impl Graph {
         Copier { graph: self, bindings, affected, copies: FxHashMap::default() }.copy(ty, depth)
     }
 
-    fn instantiate_at(&mut self, signature: &Signature<Ty>, args: &[Ty], depth: usize) -> Signature<Ty> {
+    fn instantiate_at(
+        &mut self,
+        signature: &Signature<Ty>,
+        args: &[Ty],
+        depth: usize,
+    ) -> Signature<Ty> {
         let open = Signature { generics: vec![], ..signature.clone() };
         if args.is_empty() {
             return open;
         }
-        let bindings: Vec<_> = signature.generics.iter().copied().zip(args.iter().copied()).collect();
+        let bindings: Vec<_> =
+            signature.generics.iter().copied().zip(args.iter().copied()).collect();
         let ty = self.new_signature(open.clone(), Origin::Written);
         let instance = self.substitute_at(ty, &bindings, depth);
         self.signature(instance).cloned().unwrap_or(open)
@@ -179,7 +188,8 @@ impl Copier<'_> {
         for &(variable, replacement) in self.bindings {
             taken.extend([self.graph.variable(variable), replacement]);
         }
-        let generics: Vec<_> = signature.generics.iter().map(|&g| self.graph.unmentioned(g, &taken)).collect();
+        let generics: Vec<_> =
+            signature.generics.iter().map(|&g| self.graph.unmentioned(g, &taken)).collect();
         let mut body = signature.clone();
         if generics != signature.generics {
             let renamed: Vec<_> = generics.iter().map(|&g| self.graph.variable(g)).collect();

@@ -30,7 +30,10 @@ impl Checker<'_, '_> {
 
     pub(in crate::check) fn elaborate_pack(&mut self, pack: &PackExpr) -> Pack<Ty> {
         let items = self.elaborate_all(&pack.head);
-        Pack { items, tail: pack.tail.as_ref().map_or(Tail::Closed, |tail| self.elaborate_tail(tail)) }
+        Pack {
+            items,
+            tail: pack.tail.as_ref().map_or(Tail::Closed, |tail| self.elaborate_tail(tail)),
+        }
     }
 
     pub(in crate::check) fn elaborate_tail(&mut self, tail: &PackTail) -> Tail<Ty> {
@@ -41,7 +44,8 @@ impl Checker<'_, '_> {
             }
             PackTail::Generic(name, _) => {
                 let message = format!("there is no generic pack `{}...`", name.name);
-                let help = format!("any number of values of one type is written `...{}`", name.name);
+                let help =
+                    format!("any number of values of one type is written `...{}`", name.name);
                 Tail::Repeat(self.problem(Diagnostic::error(name.span, message).help(help)))
             }
         }
@@ -68,16 +72,21 @@ impl Checker<'_, '_> {
         match &ast[syntax].kind {
             TypeKind::Nil => Ty::NIL,
             TypeKind::Bool(value) => self.graph.written(Shape::Singleton(Literal::Bool(*value))),
-            TypeKind::String(text) => self.graph.written(Shape::Singleton(Literal::Str(text.clone()))),
+            TypeKind::String(text) => {
+                self.graph.written(Shape::Singleton(Literal::Str(text.clone())))
+            }
             TypeKind::Named { name, .. } if in_library && &*name.name == "any" => Ty::UNCHECKED,
-            TypeKind::Named { name, target, args } => self.named(span, name, target, args.as_deref()),
+            TypeKind::Named { name, target, args } => {
+                self.named(span, name, target, args.as_deref())
+            }
             TypeKind::Table { properties, indexer } => {
                 let table = self.table_type(properties, indexer.as_ref());
                 self.graph.new_table(table, origin)
             }
             TypeKind::Function { generics, params, results } => {
                 let generics = generics.iter().map(|&generic| self.generic(generic)).collect();
-                let (mut params, results) = (self.elaborate_pack(params), self.elaborate_pack(results));
+                let (mut params, results) =
+                    (self.elaborate_pack(params), self.elaborate_pack(results));
                 if in_library && params.tail == Tail::Closed {
                     params.tail = Tail::Repeat(Ty::IGNORED);
                 }
@@ -103,11 +112,17 @@ impl Checker<'_, '_> {
         self.graph.variable(variable)
     }
 
-    fn table_type(&mut self, properties: &[ast::Property], indexer: Option<&ast::Indexer>) -> Table<Ty> {
+    fn table_type(
+        &mut self,
+        properties: &[ast::Property],
+        indexer: Option<&ast::Indexer>,
+    ) -> Table<Ty> {
         let mut places = BTreeMap::<Name, Access<Ty>>::new();
         for property in properties {
             let new = access(property.access, self.elaborate(property.ty));
-            let old = places.entry(property.name.name.clone()).or_insert(Access { read: None, write: None });
+            let old = places
+                .entry(property.name.name.clone())
+                .or_insert(Access { read: None, write: None });
             if old.read.and(new.read).or(old.write.and(new.write)).is_some() {
                 let message = format!("the property `{}` is declared twice", property.name.name);
                 self.problem(Diagnostic::error(property.name.span, message));
@@ -115,7 +130,10 @@ impl Checker<'_, '_> {
             *old = Access { read: new.read.or(old.read), write: new.write.or(old.write) };
         }
         Table {
-            properties: places.into_iter().map(|(name, access)| Property { name, access }).collect(),
+            properties: places
+                .into_iter()
+                .map(|(name, access)| Property { name, access })
+                .collect(),
             indexer: indexer.map(|indexer| Indexer {
                 key: self.elaborate(indexer.key),
                 access: access(indexer.access, self.elaborate(indexer.value)),
@@ -124,14 +142,21 @@ impl Checker<'_, '_> {
         }
     }
 
-    fn named(&mut self, span: Span, name: &Ident, target: &TypeTarget, args: Option<&[TypeArg]>) -> Ty {
+    fn named(
+        &mut self,
+        span: Span,
+        name: &Ident,
+        target: &TypeTarget,
+        args: Option<&[TypeArg]>,
+    ) -> Ty {
         let simple = match target {
             TypeTarget::Alias(alias) => return self.use_alias(span, *alias, args),
             TypeTarget::Imported { module, local } => {
                 return self.imported(span, module, *local, name, args);
             }
             TypeTarget::Generic(generic) if self.ast[*generic].is_pack => {
-                let error = Diagnostic::error(span, format!("`{}` is a pack, not a type", name.name));
+                let error =
+                    Diagnostic::error(span, format!("`{}` is a pack, not a type", name.name));
                 return self.problem(error.help(format!("write `{}...`", name.name)));
             }
             TypeTarget::Generic(generic) => self.generic_type(*generic),
@@ -147,7 +172,9 @@ impl Checker<'_, '_> {
             },
         };
         match args {
-            Some(_) => self.problem(Diagnostic::error(span, format!("`{}` takes no arguments", name.name))),
+            Some(_) => {
+                self.problem(Diagnostic::error(span, format!("`{}` takes no arguments", name.name)))
+            }
             None => simple,
         }
     }
@@ -155,7 +182,9 @@ impl Checker<'_, '_> {
     /// Whether a name that means nothing here is taken for one that the host declares.
     fn tolerates_unknowns(&self, span: Span) -> bool {
         let module = self.declarations.modules.get(&span.file);
-        module.is_some_and(|&module| self.options.types_only || self.ast[module].mode == Mode::NoCheck)
+        module.is_some_and(|&module| {
+            self.options.types_only || self.ast[module].mode == Mode::NoCheck
+        })
     }
 
     fn undeclared(&mut self, span: Span, name: &Ident, args: Option<&[TypeArg]>) -> Ty {
@@ -182,15 +211,23 @@ impl Checker<'_, '_> {
     ) -> Ty {
         let ast = self.ast;
         let error = match local.and_then(|local| self.declarations.imports.get(&local)) {
-            None => Diagnostic::error(module.span, format!("`{}` is not a required module", module.name)),
+            None => Diagnostic::error(
+                module.span,
+                format!("`{}` is not a required module", module.name),
+            ),
             Some(&from) => {
                 let message = format!("`{}` exports no type named `{}`", module.name, name.name);
                 let error = Diagnostic::error(name.span, message);
                 match self.declarations.top_level.get(&(from, name.name.clone())) {
-                    Some(&alias) if ast[alias].exported => return self.use_alias(span, alias, args),
-                    Some(&alias) => error.also(ast[alias].name.span, "declared here without `export`"),
+                    Some(&alias) if ast[alias].exported => {
+                        return self.use_alias(span, alias, args);
+                    }
+                    Some(&alias) => {
+                        error.also(ast[alias].name.span, "declared here without `export`")
+                    }
                     None => {
-                        let exports = ast[from].aliases.iter().filter(|&&alias| ast[alias].exported);
+                        let exports =
+                            ast[from].aliases.iter().filter(|&&alias| ast[alias].exported);
                         error.suggest(&name.name, exports.map(|&alias| &*ast[alias].name.name))
                     }
                 }
@@ -238,7 +275,8 @@ impl Checker<'_, '_> {
         let ast = self.ast;
         let variables = self.parameters(alias);
         let hidden = &variables[..variables.len() - ast[alias].params.len()];
-        let mut args: Vec<_> = hidden.iter().map(|&variable| self.graph.variable(variable)).collect();
+        let mut args: Vec<_> =
+            hidden.iter().map(|&variable| self.graph.variable(variable)).collect();
         let mut rest = written.unwrap_or_default();
         for param in ast[alias].params.iter().map(|&param| &ast[param]) {
             let loose = rest.iter().map_while(|arg| match arg {
@@ -252,7 +290,10 @@ impl Checker<'_, '_> {
                     let default = self.elaborate_argument(default, param.is_pack);
                     self.graph.substitute(default, &bindings)
                 }
-                _ if param.is_pack && written.is_some() && (rest.is_empty() || !loose.is_empty()) => {
+                _ if param.is_pack
+                    && written.is_some()
+                    && (rest.is_empty() || !loose.is_empty()) =>
+                {
                     rest = &rest[loose.len()..];
                     let items = self.elaborate_all(&loose);
                     self.graph.new_pack(Pack::closed(items))
@@ -271,8 +312,9 @@ impl Checker<'_, '_> {
     fn wrong_arguments(&mut self, span: Span, alias: AliasId) -> Ty {
         let alias = &self.ast[alias];
         let params = alias.params.iter().map(|&param| &self.ast[param]);
-        let names: Vec<_> =
-            params.map(|param| format!("{}{}", param.name, if param.is_pack { "..." } else { "" })).collect();
+        let names: Vec<_> = params
+            .map(|param| format!("{}{}", param.name, if param.is_pack { "..." } else { "" }))
+            .collect();
         let message = match names.len() {
             0 => format!("`{}` takes no arguments", alias.name.name),
             _ => format!("`{}` takes the arguments `<{}>`", alias.name.name, names.join(", ")),

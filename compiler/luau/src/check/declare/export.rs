@@ -6,7 +6,8 @@
 use coil_ir::Context;
 use coil_source::{Diagnostic, Span};
 use coil_types::{
-    Aliases, Call, Draft, DraftId, Name, Shape, Signature, Tail, Term, TermId, TypeId, Types, Variable,
+    Aliases, Call, Draft, DraftId, Name, Shape, Signature, Tail, Term, TermId, TypeId, Types,
+    Variable,
 };
 use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -81,7 +82,10 @@ impl Checker<'_, '_> {
         };
         let parts = self.graph.reachable(&[call], lower);
         let is_open = |&part: &Ty| {
-            matches!(self.graph.node(part), Node::Cell { lower: Ty::NEVER, .. } | Node::Input { .. })
+            matches!(
+                self.graph.node(part),
+                Node::Cell { lower: Ty::NEVER, .. } | Node::Input { .. }
+            )
         };
         let is_busy = self.declarations.current.is_some() || self.options.types_only;
         if is_busy || parts.iter().any(is_open) || !self.graph.free_variables(call).is_empty() {
@@ -89,8 +93,13 @@ impl Checker<'_, '_> {
         }
         let span = self.declarations.spans.get(&(None, call)).copied().unwrap_or(self.code.span);
         let result = self.canonical(call, span).map_or(Ty::UNCHECKED, |ty| self.import(ty));
-        let is_stuck = matches!(self.graph.shape(self.graph.follow(result)), Some(Shape::Application { .. }));
-        *self.declarations.expansions.entry(call).or_insert(if is_stuck { Ty::UNCHECKED } else { result })
+        let is_stuck =
+            matches!(self.graph.shape(self.graph.follow(result)), Some(Shape::Application { .. }));
+        *self.declarations.expansions.entry(call).or_insert(if is_stuck {
+            Ty::UNCHECKED
+        } else {
+            result
+        })
     }
 
     fn instantiate(&mut self, term: TermId, span: Span) -> Option<TypeId> {
@@ -98,7 +107,12 @@ impl Checker<'_, '_> {
         let (export, evaluator) = (&mut self.declarations.export, &mut self.declarations.evaluator);
         let mut reduce = |types: &mut Types, call: Call<'_>| {
             let at = export.calls.get(&call.at).copied().unwrap_or(span);
-            evaluator.call(call.function, call.args, at, &mut Context { sources, types, diagnostics })
+            evaluator.call(
+                call.function,
+                call.args,
+                at,
+                &mut Context { sources, types, diagnostics },
+            )
         };
         let result = export.aliases.instantiate(term, types, &mut reduce);
         result.map_err(|error| diagnostics.push(Diagnostic::error(span, error.to_string()))).ok()
@@ -156,11 +170,17 @@ impl Checker<'_, '_> {
             }
             Node::Typeof(site, inner) => match self.unknown_variable(site, inner) {
                 Some(name) => self.opaque(name, vec![]),
-                None => self.term_in(Scope { site: Some(site), ..self.scope(scope).clone() }, inner),
+                None => {
+                    self.term_in(Scope { site: Some(site), ..self.scope(scope).clone() }, inner)
+                }
             },
             Node::Literal(_) => self.term(scope, self.graph.widen(ty)),
-            Node::Cell { lower: Ty::NEVER, .. } | Node::Input { .. } | Node::Unchecked => self.unknown(scope),
-            Node::Link(inner) | Node::Slot(inner) | Node::Cell { lower: inner, .. } => self.term(scope, inner),
+            Node::Cell { lower: Ty::NEVER, .. } | Node::Input { .. } | Node::Unchecked => {
+                self.unknown(scope)
+            }
+            Node::Link(inner) | Node::Slot(inner) | Node::Cell { lower: inner, .. } => {
+                self.term(scope, inner)
+            }
         }
     }
 
@@ -186,7 +206,8 @@ impl Checker<'_, '_> {
         let mut inner = self.scope(scope).clone();
         inner.bound.extend(&signature.generics);
         let inner = self.declarations.export.scopes.insert_full(inner).0;
-        let [mut params, results] = [&signature.params, &signature.results].map(|p| self.graph.flatten(p));
+        let [mut params, results] =
+            [&signature.params, &signature.results].map(|p| self.graph.flatten(p));
         if params.tail == Tail::Repeat(Ty::IGNORED) {
             params.tail = Tail::Closed;
         }
@@ -215,11 +236,16 @@ impl Checker<'_, '_> {
         }
         self.validate(vec![alias]);
         let parameters = self.parameters(alias);
-        let body = if self.declarations.refused.contains(&alias) { Ty::ANY } else { self.body(alias) };
+        let body =
+            if self.declarations.refused.contains(&alias) { Ty::ANY } else { self.body(alias) };
         let export = &mut self.declarations.export;
         let id = export.aliases.declare(self.ast[alias].name.name.clone(), parameters.len());
         export.declared.insert(alias, id);
-        export.undefined.push((id, Scope { alias: Some(alias), parameters, ..Scope::default() }, body));
+        export.undefined.push((
+            id,
+            Scope { alias: Some(alias), parameters, ..Scope::default() },
+            body,
+        ));
         id
     }
 
@@ -270,7 +296,8 @@ impl Checker<'_, '_> {
             self.context.diagnostics.push(unknowns::partly_inferred(span, &text));
         }
         let name = self.declarations.unknowns.fresh(&text);
-        let args = (0..self.scope(scope).parameters.len()).map(|i| self.add(Term::Parameter(i))).collect();
+        let args =
+            (0..self.scope(scope).parameters.len()).map(|i| self.add(Term::Parameter(i))).collect();
         self.add(Term::Shape(Shape::Opaque { name, args }))
     }
 
@@ -282,7 +309,9 @@ impl Checker<'_, '_> {
             let mut shape = shape.map(|child| self.placeholder(child, &mut pending));
             match &mut shape {
                 Shape::Variable(variable) => *variable = self.import_generic(*variable),
-                Shape::Signature(f) => f.generics.iter_mut().for_each(|g| *g = self.import_generic(*g)),
+                Shape::Signature(f) => {
+                    f.generics.iter_mut().for_each(|g| *g = self.import_generic(*g))
+                }
                 _ => {}
             }
             let node = Node::Link(self.graph.written(shape));
@@ -300,8 +329,11 @@ impl Checker<'_, '_> {
     }
 
     fn import_generic(&mut self, canonical: Variable) -> Variable {
-        *self.declarations.export.imported_generics.entry(canonical).or_insert_with(|| {
-            self.graph.import_generic(canonical)
-        })
+        *self
+            .declarations
+            .export
+            .imported_generics
+            .entry(canonical)
+            .or_insert_with(|| self.graph.import_generic(canonical))
     }
 }

@@ -89,7 +89,8 @@ fn imports(ast: &Ast) -> FxHashMap<LocalId, ModuleId> {
     for stat in ast.stats.values() {
         let StatKind::Local { locals, values } = &stat.kind else { continue };
         for (&local, &(mut value)) in locals.iter().zip(values) {
-            while let ExprKind::Group(inner) | ExprKind::Cast { value: inner, .. } = ast[value].kind {
+            while let ExprKind::Group(inner) | ExprKind::Cast { value: inner, .. } = ast[value].kind
+            {
                 value = inner;
             }
             if let ExprKind::Require { module: Some(module), .. } = ast[value].kind {
@@ -206,7 +207,8 @@ impl Checker<'_, '_> {
     /// The generics of the functions around an alias, which it takes as hidden parameters, then its own.
     fn parameters(&mut self, alias: AliasId) -> Vec<Variable> {
         let ast = self.ast;
-        let around: Vec<_> = std::iter::successors(Some(ast[alias].owner), |&f| ast[f].parent).collect();
+        let around: Vec<_> =
+            std::iter::successors(Some(ast[alias].owner), |&f| ast[f].parent).collect();
         let hidden = around.iter().rev().flat_map(|&function| &ast[function].generics);
         hidden.chain(&ast[alias].params).map(|&generic| self.generic(generic)).collect()
     }
@@ -230,7 +232,8 @@ impl Checker<'_, '_> {
         if let Some(&known) = self.declarations.expansions.get(&ty) {
             return known;
         }
-        let bindings: Vec<_> = self.parameters(alias).into_iter().zip(args.iter().copied()).collect();
+        let bindings: Vec<_> =
+            self.parameters(alias).into_iter().zip(args.iter().copied()).collect();
         let body = self.body(alias);
         let expansion = self.graph.substitute(body, &bindings);
         if body != Ty::UNCHECKED {

@@ -42,7 +42,10 @@ impl Checker<'_, '_> {
             }
         }
         let declarations: Vec<_> = (batch.values().enumerate())
-            .map(|(index, member)| Declaration { parameters: member.parameters.len(), body: (index, member.body) })
+            .map(|(index, member)| Declaration {
+                parameters: member.parameters.len(),
+                body: (index, member.body),
+            })
             .collect();
         let view = |part| syntax(self.graph, &batch, part);
         for refusal in check_recursion(self.options.recursion, &declarations, view) {
@@ -70,20 +73,27 @@ impl Checker<'_, '_> {
     }
 
     fn span_of_use(&self, alias: AliasId, ty: Ty) -> Span {
-        self.declarations.spans.get(&(Some(alias), ty)).copied().unwrap_or(self.ast[alias].name.span)
+        self.declarations
+            .spans
+            .get(&(Some(alias), ty))
+            .copied()
+            .unwrap_or(self.ast[alias].name.span)
     }
 
     fn explain(&mut self, batch: &Batch, refusal: &Refusal<Part>) -> Diagnostic {
         let aliases: Vec<_> = batch.keys().copied().collect();
         let (alias, ast) = (aliases[refusal.alias], self.ast);
-        let own: Vec<_> = batch[&alias].parameters.iter().map(|&p| self.graph.variable(p)).collect();
+        let own: Vec<_> =
+            batch[&alias].parameters.iter().map(|&p| self.graph.variable(p)).collect();
         let instances = refusal.expansions(EXPANSIONS, own.clone(), |member, (_, ty), args| {
-            let bindings: Vec<_> = batch[member].parameters.iter().copied().zip(args.to_vec()).collect();
+            let bindings: Vec<_> =
+                batch[member].parameters.iter().copied().zip(args.to_vec()).collect();
             self.graph.substitute(ty, &bindings)
         });
         let mut chain = vec![];
         for (member, args) in [(refusal.alias, own)].into_iter().chain(instances) {
-            let instance = self.graph.intern(Node::Use(aliases[member], args.into()), Origin::Written);
+            let instance =
+                self.graph.intern(Node::Use(aliases[member], args.into()), Origin::Written);
             chain.push(self.show(instance));
         }
         let (span, name) = (self.span_of_use(alias, refusal.at.1), &ast[alias].name.name);
@@ -105,18 +115,21 @@ impl Checker<'_, '_> {
 
     /// Luau has no nominal types, so no cycle passes through one.
     fn refuse_cycles(&mut self, batch: &Batch) {
-        let used = |member: usize| batch[member].uses.iter().filter_map(|(a, _)| batch.get_index_of(a));
+        let used =
+            |member: usize| batch[member].uses.iter().filter_map(|(a, _)| batch.get_index_of(a));
         let groups = strongly_connected_components(batch.len(), used);
         for &first in groups.iter().filter_map(|group| group.iter().min()) {
             let Some((&alias, member)) = batch.get_index(first) else { continue };
             let in_group = |index| groups.component_of(index) == groups.component_of(first);
-            let Some(&(_, ty)) = member.uses.iter().find(|(a, _)| batch.get_index_of(a).is_some_and(in_group))
+            let Some(&(_, ty)) =
+                member.uses.iter().find(|(a, _)| batch.get_index_of(a).is_some_and(in_group))
             else {
                 continue;
             };
             let message = format!("`{}` is recursive but not nominal", self.ast[alias].name.name);
-            let error = Diagnostic::error(self.span_of_use(alias, ty), message)
-                .note("`--recursion=nominal` allows no recursive alias, as Luau's are all structural");
+            let error = Diagnostic::error(self.span_of_use(alias, ty), message).note(
+                "`--recursion=nominal` allows no recursive alias, as Luau's are all structural",
+            );
             self.refuse(alias, error);
         }
     }

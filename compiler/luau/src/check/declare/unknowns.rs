@@ -31,14 +31,27 @@ impl Unknowns {
     ) -> Name {
         let reason = match (local, is_loaded) {
             (_, true) => "the module exports no such type",
-            (Some(_), _) => "its module was not found; only a relative path or an alias is followed",
+            (Some(_), _) => {
+                "its module was not found; only a relative path or an alias is followed"
+            }
             (None, _) => "it is not declared here, so it is taken for a type of the host",
         };
-        self.named(format!("{}.{}", module.name, name.name), local, module.span.to(name.span), reason)
+        self.named(
+            format!("{}.{}", module.name, name.name),
+            local,
+            module.span.to(name.span),
+            reason,
+        )
     }
 
     /// An unknown that is the same wherever this text is written about this variable.
-    pub(super) fn named(&mut self, text: String, local: Option<LocalId>, span: Span, reason: &str) -> Name {
+    pub(super) fn named(
+        &mut self,
+        text: String,
+        local: Option<LocalId>,
+        span: Span,
+        reason: &str,
+    ) -> Name {
         let key = (text, local);
         if let Some(name) = self.names.get(&key) {
             return name.clone();
@@ -69,6 +82,9 @@ pub(super) fn partly_inferred(span: Span, text: &str) -> Diagnostic {
 }
 
 fn warning(span: Span, text: &str, reason: &str) -> Diagnostic {
-    Diagnostic::warning(span, format!("`{text}` is unknown, and is laid out as an opaque reference"))
-        .note(reason)
+    Diagnostic::warning(
+        span,
+        format!("`{text}` is unknown, and is laid out as an opaque reference"),
+    )
+    .note(reason)
 }

@@ -55,9 +55,13 @@ impl Checker<'_, '_> {
     pub(super) fn call_builtin(&mut self, builtin: Builtin, args: &[ExprId]) -> Option<Pack<Ty>> {
         Some(match (builtin, args) {
             (Builtin::Assert, &[condition, ref rest @ ..]) => self.assert(condition, rest),
-            (Builtin::Create, &[size, ref fill @ ..]) if fill.len() < 2 => self.create(size, fill.first().copied()),
+            (Builtin::Create, &[size, ref fill @ ..]) if fill.len() < 2 => {
+                self.create(size, fill.first().copied())
+            }
             (Builtin::Insert, &[table, value]) => self.insert(table, None, value),
-            (Builtin::Insert, &[table, position, value]) => self.insert(table, Some(position), value),
+            (Builtin::Insert, &[table, position, value]) => {
+                self.insert(table, Some(position), value)
+            }
             (Builtin::Ipairs | Builtin::Pairs, &[table]) => self.start_iteration(table),
             (Builtin::Select, &[selector, ref rest @ ..]) => self.select(selector, rest),
             (Builtin::SetMetatable, &[table, metatable]) => self.set_metatable(table, metatable),
@@ -84,7 +88,9 @@ impl Checker<'_, '_> {
         self.number_operand(size, "size a table with");
         let fill = fill.map(|fill| self.infer(fill, None)).filter(|&fill| fill != Ty::NIL);
         let indexer = fill.map(|fill| Indexer { key: Ty::NUMBER, access: Access::both(fill) });
-        Pack::closed(vec![self.graph.new_table(Table { indexer, ..Table::default() }, Origin::Inferred)])
+        Pack::closed(vec![
+            self.graph.new_table(Table { indexer, ..Table::default() }, Origin::Inferred),
+        ])
     }
 
     fn insert(&mut self, table: ExprId, position: Option<ExprId>, value: ExprId) -> Pack<Ty> {

@@ -26,9 +26,16 @@ struct Call {
 type Outcome<T = Pack<Ty>> = Result<T, Box<Diagnostic>>;
 
 impl Checker<'_, '_> {
-    pub(super) fn call(&mut self, expr: ExprId, callee: ExprId, args: &[ExprId], wanted: Option<usize>) -> Pack<Ty> {
+    pub(super) fn call(
+        &mut self,
+        expr: ExprId,
+        callee: ExprId,
+        args: &[ExprId],
+        wanted: Option<usize>,
+    ) -> Pack<Ty> {
         let ty = self.infer(callee, None);
-        if let Some(results) = self.builtin(ty).and_then(|builtin| self.call_builtin(builtin, args)) {
+        if let Some(results) = self.builtin(ty).and_then(|builtin| self.call_builtin(builtin, args))
+        {
             return results;
         }
         let call = self.prepare(expr, args, wanted);
@@ -56,8 +63,13 @@ impl Checker<'_, '_> {
     /// The first result of a metamethod, on operands that have been inferred.
     pub(super) fn call_metamethod(&mut self, metamethod: Ty, operands: &[ExprId]) -> Ty {
         let span = self.ast[operands[0]].span.to(self.ast[operands[operands.len() - 1]].span);
-        let args = operands.iter().map(|&operand| (operand, Some(self.values.exprs[operand]))).collect();
-        let results = self.call_value(operands[0], metamethod, Call { span, args, tail: Tail::Closed, wanted: Some(1) });
+        let args =
+            operands.iter().map(|&operand| (operand, Some(self.values.exprs[operand]))).collect();
+        let results = self.call_value(
+            operands[0],
+            metamethod,
+            Call { span, args, tail: Tail::Closed, wanted: Some(1) },
+        );
         self.nth(&results, 0)
     }
 
@@ -66,7 +78,9 @@ impl Checker<'_, '_> {
         for (position, &arg) in args.iter().enumerate() {
             match self.ast[without_parentheses(self.ast, arg)].kind {
                 ExprKind::Function(_) | ExprKind::Table(_) => call.args.push((arg, None)),
-                _ if position + 1 < args.len() => call.args.push((arg, Some(self.infer(arg, None)))),
+                _ if position + 1 < args.len() => {
+                    call.args.push((arg, Some(self.infer(arg, None))))
+                }
                 _ => {
                     let values = self.infer_all(arg, None);
                     call.args.extend(values.items.into_iter().map(|ty| (arg, Some(ty))));
@@ -82,7 +96,10 @@ impl Checker<'_, '_> {
         let outcomes = match self.is_dynamic(callee, ty, "call") {
             true => Ok(vec![]),
             false => self.on_members(ty, |checker, member| {
-                checker.call_member(callee, member, &mut call)?.map_err(|found| error = Some(found)).ok()
+                checker
+                    .call_member(callee, member, &mut call)?
+                    .map_err(|found| error = Some(found))
+                    .ok()
             }),
         };
         self.arguments(&mut call, 0);
@@ -123,21 +140,30 @@ impl Checker<'_, '_> {
     fn resolve_overload(&mut self, ty: Ty, call: &mut Call) -> Option<Outcome> {
         let mut overloads = self.graph.children(ty);
         overloads.retain(|&part| self.graph.signature(part).is_some());
-        let count = |c: &Self, overload| c.graph.signature(overload).map_or(0, |f| f.params.items.len());
-        let likely = *overloads.iter().find(|&&o| count(self, o) == call.args.len()).or(overloads.first())?;
-        let hints = self.graph.signature(likely).cloned().map(|signature| self.freshen(&signature).0.params)?;
+        let count =
+            |c: &Self, overload| c.graph.signature(overload).map_or(0, |f| f.params.items.len());
+        let likely =
+            *overloads.iter().find(|&&o| count(self, o) == call.args.len()).or(overloads.first())?;
+        let hints = self
+            .graph
+            .signature(likely)
+            .cloned()
+            .map(|signature| self.freshen(&signature).0.params)?;
         for position in 0..call.args.len() {
             self.argument(call, position, hints.items.get(position).copied());
         }
         // An overload of the right length is preferred to one that would drop arguments.
         overloads.sort_by_key(|&overload| count(self, overload) < call.args.len());
         for &overload in &overloads {
-            if let Ok(results) = self.attempt(|c| c.apply(overload, call).and_then(Result::ok).ok_or(())) {
+            if let Ok(results) =
+                self.attempt(|c| c.apply(overload, call).and_then(Result::ok).ok_or(()))
+            {
                 return Some(Ok(results));
             }
         }
         let args = self.arguments(call, 0);
-        let error = Diagnostic::error(call.span, format!("no overload takes {}", self.show_pack(&args)));
+        let error =
+            Diagnostic::error(call.span, format!("no overload takes {}", self.show_pack(&args)));
         Some(Err(Box::new(error.note(format!("the function has type {}", self.show(ty))))))
     }
 
@@ -146,7 +172,10 @@ impl Checker<'_, '_> {
         let (signature, cells) = self.freshen(&generic);
         let is_written = self.graph.origin(function) == Origin::Written;
         if is_written {
-            let declared = cells.iter().zip(&generic.generics).filter(|(_, g)| !self.graph.is_inferred_generic(**g));
+            let declared = cells
+                .iter()
+                .zip(&generic.generics)
+                .filter(|(_, g)| !self.graph.is_inferred_generic(**g));
             self.code.unsealed.extend(declared.map(|(&cell, _)| cell));
         }
         let lenient = self.code.mode == Mode::NonStrict || (self.is_lenient() && !is_written);
@@ -154,48 +183,81 @@ impl Checker<'_, '_> {
         Some(checked.map(|()| self.graph.flatten(&signature.results)))
     }
 
-    fn check_arguments(&mut self, function: Ty, signature: &Signature<Ty>, call: &mut Call, lenient: bool) -> Outcome<()> {
+    fn check_arguments(
+        &mut self,
+        function: Ty,
+        signature: &Signature<Ty>,
+        call: &mut Call,
+        lenient: bool,
+    ) -> Outcome<()> {
         let params = self.graph.flatten(&signature.params);
         let fixed = params.items.len().min(call.args.len());
-        let (known, mut deferred): (Vec<_>, Vec<_>) = (0..fixed).partition(|&at| call.args[at].1.is_some());
+        let (known, mut deferred): (Vec<_>, Vec<_>) =
+            (0..fixed).partition(|&at| call.args[at].1.is_some());
         deferred.sort_by_key(|&at| matches!(self.ast[call.args[at].0].kind, ExprKind::Function(_)));
         for position in known {
             self.check_argument(call, position, params.items[position], lenient)?;
         }
-        let rest = self.graph.flatten(&Pack { items: params.items[fixed..].to_vec(), tail: params.tail });
+        let rest =
+            self.graph.flatten(&Pack { items: params.items[fixed..].to_vec(), tail: params.tail });
         self.check_rest(function, call, fixed, &rest, lenient)?;
-        deferred.into_iter().try_for_each(|at| self.check_argument(call, at, params.items[at], lenient))
+        deferred
+            .into_iter()
+            .try_for_each(|at| self.check_argument(call, at, params.items[at], lenient))
     }
 
     /// Checks the arguments from `first` on, or that there need be none.
-    fn check_rest(&mut self, function: Ty, call: &mut Call, first: usize, places: &Pack<Ty>, lenient: bool) -> Outcome<()> {
+    fn check_rest(
+        &mut self,
+        function: Ty,
+        call: &mut Call,
+        first: usize,
+        places: &Pack<Ty>,
+        lenient: bool,
+    ) -> Outcome<()> {
         for position in first..call.args.len() {
             match (places.items.get(position - first), places.tail) {
-                (Some(&place), _) | (None, Tail::Repeat(place)) => self.check_argument(call, position, place, lenient)?,
+                (Some(&place), _) | (None, Tail::Repeat(place)) => {
+                    self.check_argument(call, position, place, lenient)?
+                }
                 _ => break,
             }
         }
         let values = self.arguments(call, first);
-        let Err(why) = self.relate_packs(&values, places, Surplus::MustBeNil, lenient) else { return Ok(()) };
+        let Err(why) = self.relate_packs(&values, places, Surplus::MustBeNil, lenient) else {
+            return Ok(());
+        };
         let error = match why.clash {
             Clash::Surplus(count) if why.path.steps.is_empty() => {
-                let span = call.args.get(first + count).map_or(call.span, |&(arg, _)| self.ast[arg].span);
-                Diagnostic::error(span, format!("too many arguments: the function takes {}", first + count))
-                    .note("a function whose type is written takes extra `nil`s only")
+                let span =
+                    call.args.get(first + count).map_or(call.span, |&(arg, _)| self.ast[arg].span);
+                Diagnostic::error(
+                    span,
+                    format!("too many arguments: the function takes {}", first + count),
+                )
+                .note("a function whose type is written takes extra `nil`s only")
             }
             _ if values.tail == Tail::Closed && values.items.len() < places.items.len() => {
                 let message = format!("too few arguments: {} is not optional", self.show(why.sup));
-                Diagnostic::error(call.span, message).label(format!("this gives {}", call.args.len()))
+                Diagnostic::error(call.span, message)
+                    .label(format!("this gives {}", call.args.len()))
             }
             _ => self.mismatch(call.span, why.sub, why.sup, &why),
         };
         Err(Box::new(error.note(format!("the function has type {}", self.show(function)))))
     }
 
-    fn check_argument(&mut self, call: &mut Call, position: usize, place: Ty, lenient: bool) -> Outcome<()> {
+    fn check_argument(
+        &mut self,
+        call: &mut Call,
+        position: usize,
+        place: Ty,
+        lenient: bool,
+    ) -> Outcome<()> {
         let hint = (!self.is_unchecked(place)).then_some(place);
         let ty = self.argument(call, position, hint);
-        self.misfit(call.args[position].0, ty, place, lenient).map_or(Ok(()), |error| Err(Box::new(error)))
+        self.misfit(call.args[position].0, ty, place, lenient)
+            .map_or(Ok(()), |error| Err(Box::new(error)))
     }
 
     fn argument(&mut self, call: &mut Call, position: usize, hint: Option<Ty>) -> Ty {
@@ -204,7 +266,8 @@ impl Checker<'_, '_> {
     }
 
     fn arguments(&mut self, call: &mut Call, first: usize) -> Pack<Ty> {
-        let items = (first..call.args.len()).map(|position| self.argument(call, position, None)).collect();
+        let items =
+            (first..call.args.len()).map(|position| self.argument(call, position, None)).collect();
         Pack { items, tail: call.tail }
     }
 }

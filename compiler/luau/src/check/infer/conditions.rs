@@ -38,8 +38,12 @@ impl Checker<'_, '_> {
                 let Branches { truthy, falsy, .. } = self.condition(operand, None);
                 Branches { ty: Ty::BOOLEAN, truthy: falsy, falsy: truthy, is_exhaustive: false }
             }
-            ExprKind::Binary { op: BinaryOp::And, left, right } => self.conjunction(left, right, hint),
-            ExprKind::Binary { op: BinaryOp::Or, left, right } => self.disjunction(left, right, hint),
+            ExprKind::Binary { op: BinaryOp::And, left, right } => {
+                self.conjunction(left, right, hint)
+            }
+            ExprKind::Binary { op: BinaryOp::Or, left, right } => {
+                self.disjunction(left, right, hint)
+            }
             ExprKind::Binary { op: BinaryOp::Equal, left, right } => self.equality(left, right),
             ExprKind::Binary { op: BinaryOp::NotEqual, left, right } => {
                 let Branches { ty, truthy, falsy, .. } = self.equality(left, right);
@@ -61,7 +65,10 @@ impl Checker<'_, '_> {
         let mut branches = self.test(expr, &Test::Presence(Kinds::FALSY.others()));
         match self.ast[expr].kind {
             ExprKind::Nil | ExprKind::Bool(false) => branches.truthy.is_dead = true,
-            ExprKind::Bool(true) | ExprKind::Number(_) | ExprKind::String(_) | ExprKind::Table(_) => {
+            ExprKind::Bool(true)
+            | ExprKind::Number(_)
+            | ExprKind::String(_)
+            | ExprKind::Table(_) => {
                 branches.falsy.is_dead = true;
             }
             _ => {}
@@ -86,9 +93,16 @@ impl Checker<'_, '_> {
         let right = self.condition(right, hint);
         // An input that is falsy is not the same as the input, so it must not become its generic.
         let refused = self.restrict(left.ty, Kinds::FALSY);
-        let refused = self.filter(refused, &mut |c, member| if c.is_input(member) { Ty::UNCHECKED } else { member });
+        let refused = self.filter(refused, &mut |c, member| {
+            if c.is_input(member) { Ty::UNCHECKED } else { member }
+        });
         let ty = self.union_as_firm_as(left.ty, &[refused, right.ty]);
-        Branches { ty, truthy: right.truthy, falsy: self.join(left.falsy, right.falsy), is_exhaustive: false }
+        Branches {
+            ty,
+            truthy: right.truthy,
+            falsy: self.join(left.falsy, right.falsy),
+            is_exhaustive: false,
+        }
     }
 
     fn disjunction(&mut self, first: ExprId, second: ExprId, hint: Option<Ty>) -> Branches {
@@ -113,7 +127,9 @@ impl Checker<'_, '_> {
             let constant = &self.ast[without_parentheses(self.ast, other)].kind;
             let (subject, test) = match (constant, self.type_query(subject)) {
                 (ExprKind::String(name), Some(value)) => (value, Test::Type(Kinds::named(name))),
-                (ExprKind::String(text), None) => (subject, Test::Equals(Literal::Str(text.clone()))),
+                (ExprKind::String(text), None) => {
+                    (subject, Test::Equals(Literal::Str(text.clone())))
+                }
                 (ExprKind::Bool(value), _) => (subject, Test::Equals(Literal::Bool(*value))),
                 (ExprKind::Nil, _) => (subject, Test::Presence(Kinds::NIL)),
                 _ => continue,
@@ -124,7 +140,9 @@ impl Checker<'_, '_> {
         for (subject, other) in [(left, right), (right, left)] {
             let (ty, other) = (self.values.exprs[subject], self.values.exprs[other]);
             let viewed = self.view(other);
-            if let Some(Shape::Singleton(value @ Literal::Str(_))) = self.graph.shape(viewed).cloned() {
+            if let Some(Shape::Singleton(value @ Literal::Str(_))) =
+                self.graph.shape(viewed).cloned()
+            {
                 self.narrow(&mut truthy, subject, &Test::Equals(value.clone()), true);
                 self.narrow(&mut falsy, subject, &Test::Equals(value), false);
             } else if !self.kinds(other).overlaps(Kinds::NIL) && !self.is_input(ty) {
@@ -170,7 +188,8 @@ impl Checker<'_, '_> {
 
     fn learn(&mut self, flow: &mut Flow, subject: ExprId, before: Ty, after: Ty) {
         let Some(place) = self.place(subject).filter(|_| after != before) else { return };
-        let is_firm = self.is_written_union(before) || flow.facts.get(&place).is_some_and(|f| f.is_firm);
+        let is_firm =
+            self.is_written_union(before) || flow.facts.get(&place).is_some_and(|f| f.is_firm);
         flow.facts.insert(place, Fact { ty: after, is_firm });
     }
 
@@ -197,7 +216,9 @@ impl Checker<'_, '_> {
             Test::Presence(kinds) | Test::Type(kinds) => {
                 self.restrict(ty, if holds { *kinds } else { kinds.others() })
             }
-            Test::Equals(value) => self.filter(ty, &mut |checker, member| checker.equalling(member, value, holds)),
+            Test::Equals(value) => {
+                self.filter(ty, &mut |checker, member| checker.equalling(member, value, holds))
+            }
         }
     }
 

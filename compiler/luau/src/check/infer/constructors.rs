@@ -15,7 +15,8 @@ impl Checker<'_, '_> {
         let expected = candidates.first().copied();
         let (mut table, mut keys, mut values) = (Table::default(), vec![], vec![]);
         for (position, item) in items.iter().enumerate() {
-            let (value, hint) = (value_of(item), expected.and_then(|table| self.item_hint(table, item)));
+            let (value, hint) =
+                (value_of(item), expected.and_then(|table| self.item_hint(table, item)));
             if let Some(name) = item_name(self.ast, item) {
                 let ty = self.infer(value, hint);
                 set_property(&mut table, &name, Access::both(ty));
@@ -29,7 +30,9 @@ impl Checker<'_, '_> {
             for ty in self.item_values(value, hint, is_last) {
                 // Items that are known to fit need not be remembered one by one.
                 let summary = hint.filter(|&hint| {
-                    candidates.len() == 1 && !self.is_cell(hint) && self.relate(ty, hint, false).is_ok()
+                    candidates.len() == 1
+                        && !self.is_cell(hint)
+                        && self.relate(ty, hint, false).is_ok()
                 });
                 values.push(summary.unwrap_or(ty));
             }
@@ -42,14 +45,21 @@ impl Checker<'_, '_> {
     }
 
     /// The error for a value that does not fit, placed at the innermost item that does not.
-    pub(super) fn misfit(&mut self, expr: ExprId, found: Ty, expected: Ty, lenient: bool) -> Option<Diagnostic> {
+    pub(super) fn misfit(
+        &mut self,
+        expr: ExprId,
+        found: Ty,
+        expected: Ty,
+        lenient: bool,
+    ) -> Option<Diagnostic> {
         let why = self.relate(found, expected, lenient).err()?;
         if let ExprKind::Table(items) = &self.ast[without_parentheses(self.ast, expr)].kind
             && let [table] = self.candidates(items, expected)[..]
         {
             for item in items {
                 let value = value_of(item);
-                if let (Some(&found), Some(place)) = (self.values.exprs.get(value), self.item_hint(table, item))
+                if let (Some(&found), Some(place)) =
+                    (self.values.exprs.get(value), self.item_hint(table, item))
                     && let Some(error) = self.misfit(value, found, place, lenient)
                 {
                     return Some(error);
@@ -74,13 +84,18 @@ impl Checker<'_, '_> {
     fn item_hint(&self, expected: Ty, item: &TableItem) -> Option<Ty> {
         let expected = self.graph.table(expected)?;
         let property = item_name(self.ast, item).and_then(|name| expected.property(&name));
-        property.map(|property| property.access).or(expected.indexer.map(|indexer| indexer.access))?.either()
+        property
+            .map(|property| property.access)
+            .or(expected.indexer.map(|indexer| indexer.access))?
+            .either()
     }
 
     /// The tables in `hint` that a constructor may be meant as, judged by its tags and its keys.
     fn candidates(&mut self, items: &[TableItem], hint: Ty) -> Vec<Ty> {
-        let mut tables: Vec<_> = self.leaves(hint).into_iter().map(|member| self.view(member)).collect();
-        tables.retain(|&member| self.graph.table(member).is_some() && !self.graph.is_mutable(member));
+        let mut tables: Vec<_> =
+            self.leaves(hint).into_iter().map(|member| self.view(member)).collect();
+        tables
+            .retain(|&member| self.graph.table(member).is_some() && !self.graph.is_mutable(member));
         if tables.len() < 2 {
             return tables;
         }
@@ -98,7 +113,11 @@ impl Checker<'_, '_> {
         let tags = self.graph.new_table(tags, Origin::Inferred);
         let is_array = matches!(items.first(), Some(TableItem::Positional(_)));
         tables.retain(|&table| {
-            let has_items = self.graph.table(table).and_then(|t| t.indexer).is_some_and(|i| i.key == Ty::NUMBER);
+            let has_items = self
+                .graph
+                .table(table)
+                .and_then(|t| t.indexer)
+                .is_some_and(|i| i.key == Ty::NUMBER);
             has_items == is_array && self.may_match(tags, table)
         });
         tables
@@ -106,6 +125,7 @@ impl Checker<'_, '_> {
 }
 
 fn value_of(item: &TableItem) -> ExprId {
-    let (TableItem::Positional(value) | TableItem::Named(_, value) | TableItem::Keyed(_, value)) = item;
+    let (TableItem::Positional(value) | TableItem::Named(_, value) | TableItem::Keyed(_, value)) =
+        item;
     *value
 }

@@ -30,7 +30,9 @@ impl Checker<'_, '_> {
     pub(super) fn infer_all(&mut self, expr: ExprId, wanted: Option<usize>) -> Pack<Ty> {
         let values = match &self.ast[expr].kind {
             ExprKind::Call { callee, args } => self.call(expr, *callee, args, wanted),
-            ExprKind::MethodCall { object, name, args } => self.call_method(expr, *object, name, args, wanted),
+            ExprKind::MethodCall { object, name, args } => {
+                self.call_method(expr, *object, name, args, wanted)
+            }
             ExprKind::Varargs => Pack { items: vec![], tail: self.code.frame.varargs },
             _ => return Pack::closed(vec![self.infer(expr, None)]),
         };
@@ -42,11 +44,17 @@ impl Checker<'_, '_> {
     }
 
     /// The values of a list of expressions, of which the last may give many.
-    pub(super) fn infer_list(&mut self, exprs: &[ExprId], hints: &[Option<Ty>], wanted: Option<usize>) -> Pack<Ty> {
+    pub(super) fn infer_list(
+        &mut self,
+        exprs: &[ExprId],
+        hints: &[Option<Ty>],
+        wanted: Option<usize>,
+    ) -> Pack<Ty> {
         let mut values = Pack::closed(vec![]);
         for (position, &expr) in exprs.iter().enumerate() {
             if position + 1 == exprs.len() && self.ast[expr].kind.is_multiple() {
-                let rest = self.infer_all(expr, wanted.map(|wanted| wanted.saturating_sub(position)));
+                let rest =
+                    self.infer_all(expr, wanted.map(|wanted| wanted.saturating_sub(position)));
                 values.items.extend(rest.items);
                 values.tail = rest.tail;
             } else {
@@ -87,21 +95,24 @@ impl Checker<'_, '_> {
                 Ty::STRING
             }
             ExprKind::Local(local) => self.fact(expr).unwrap_or_else(|| self.read_local(*local)),
-            ExprKind::Global(name) => self.fact(expr).unwrap_or_else(|| self.read_global(expr, name)),
+            ExprKind::Global(name) => {
+                self.fact(expr).unwrap_or_else(|| self.read_global(expr, name))
+            }
             ExprKind::Index { object, key } => {
                 self.infer(*object, None);
                 self.infer(*key, None);
                 self.fact(expr).unwrap_or_else(|| self.read_item(*object, *key))
             }
-            ExprKind::Require { module, .. } => {
-                module.and_then(|module| self.values.modules.get(module).copied()).unwrap_or(Ty::UNCHECKED)
-            }
+            ExprKind::Require { module, .. } => module
+                .and_then(|module| self.values.modules.get(module).copied())
+                .unwrap_or(Ty::UNCHECKED),
             ExprKind::Function(function) => self.function(*function, hint, false),
             ExprKind::Table(items) => self.constructor(items, hint),
             ExprKind::Unary { op: UnaryOp::Not, .. }
-            | ExprKind::Binary { op: BinaryOp::And | BinaryOp::Or | BinaryOp::Equal | BinaryOp::NotEqual, .. } => {
-                self.logical(expr, hint)
-            }
+            | ExprKind::Binary {
+                op: BinaryOp::And | BinaryOp::Or | BinaryOp::Equal | BinaryOp::NotEqual,
+                ..
+            } => self.logical(expr, hint),
             ExprKind::Unary { op, operand } => self.unary(*op, *operand),
             ExprKind::Binary { op, left, right } => {
                 self.infer(*left, None);
@@ -111,8 +122,13 @@ impl Checker<'_, '_> {
             ExprKind::If { arms, otherwise } => self.choice(arms, *otherwise, hint),
             ExprKind::Group(inner) => self.infer(*inner, hint),
             ExprKind::Cast { value, ty } => self.cast(*value, *ty),
-            ExprKind::Instantiate { function, args } => self.instantiate_explicitly(*function, args),
-            ExprKind::Field { .. } | ExprKind::Call { .. } | ExprKind::MethodCall { .. } | ExprKind::Varargs => {
+            ExprKind::Instantiate { function, args } => {
+                self.instantiate_explicitly(*function, args)
+            }
+            ExprKind::Field { .. }
+            | ExprKind::Call { .. }
+            | ExprKind::MethodCall { .. }
+            | ExprKind::Varargs => {
                 unreachable!("these are handled above and by `infer_all`")
             }
         }
@@ -134,9 +150,13 @@ impl Checker<'_, '_> {
         let (span, library) = (self.ast[expr].span, self.library());
         let mut error = Diagnostic::error(span, format!("there is no variable named `{name}`"));
         if self.is_reporting() && self.errors.len() < SUGGESTIONS {
-            let earlier = self.ast.locals.values().filter(|l| l.span.file == span.file && l.span < span);
+            let earlier =
+                self.ast.locals.values().filter(|l| l.span.file == span.file && l.span < span);
             let globals = self.graph.table(library).into_iter().flat_map(|table| &table.properties);
-            error = error.suggest(name, earlier.map(|local| &*local.name).chain(globals.map(|global| &*global.name)));
+            error = error.suggest(
+                name,
+                earlier.map(|local| &*local.name).chain(globals.map(|global| &*global.name)),
+            );
         }
         self.report(error);
         Ty::UNCHECKED
@@ -186,7 +206,9 @@ impl Checker<'_, '_> {
     fn instantiate_explicitly(&mut self, function: ExprId, written: &[TypeArg]) -> Ty {
         let ty = self.infer(function, None);
         let viewed = self.view(ty);
-        let Some(Shape::Signature(signature)) = self.graph.shape(viewed).cloned() else { return ty };
+        let Some(Shape::Signature(signature)) = self.graph.shape(viewed).cloned() else {
+            return ty;
+        };
         if written.len() > signature.generics.len() {
             let message = format!("too many type arguments for {}", self.show(ty));
             self.report(Diagnostic::error(self.ast[function].span, message));

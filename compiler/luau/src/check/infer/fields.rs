@@ -44,7 +44,12 @@ impl Checker<'_, '_> {
     }
 
     /// Whether an inferred table may have a field at run time that the checker has not seen it get.
-    pub(in crate::check) fn may_be_added(&self, name: &Name, is_demand: bool, lenient: bool) -> bool {
+    pub(in crate::check) fn may_be_added(
+        &self,
+        name: &Name,
+        is_demand: bool,
+        lenient: bool,
+    ) -> bool {
         (is_demand && lenient && self.values.survey.defined_fields.contains(name))
             || (is_demand && self.values.survey.assigned_fields.contains(name))
             || self.values.blind_writes.contains_key(name)
@@ -83,7 +88,9 @@ impl Checker<'_, '_> {
         let is_called = matches!(self.ast[expr].kind, ExprKind::MethodCall { .. });
         let is_union = self.leaves(ty).len() > 1;
         let found = self.on_members(ty, |checker, member| {
-            checker.lookup(member, name).or_else(|| checker.absent_field(member, name, is_union, is_called))
+            checker
+                .lookup(member, name)
+                .or_else(|| checker.absent_field(member, name, is_union, is_called))
         });
         match found {
             Ok(found) => self.union_as_firm_as(ty, &found),
@@ -105,11 +112,13 @@ impl Checker<'_, '_> {
         if self.is_dynamic(object, ty, "index") {
             return self.write_blindly(name, value);
         }
-        let written = self.on_members(ty, |checker, member| checker.write_member(member, name, source, value));
+        let written = self
+            .on_members(ty, |checker, member| checker.write_member(member, name, source, value));
         if let Err(member) = written {
             let table = self.table_part(member);
             if self.graph.table(table).is_some_and(|table| table.property(name).is_some()) {
-                let message = format!("the property `{name}` of {} is read-only", self.show(member));
+                let message =
+                    format!("the property `{name}` of {} is read-only", self.show(member));
                 return self.report(Diagnostic::error(self.ast[object].span, message));
             }
             self.refuse_field(object, object, member, name);
@@ -125,7 +134,11 @@ impl Checker<'_, '_> {
 
     /// The union of what the members of `whole` gave.
     pub(super) fn union_as_firm_as(&mut self, whole: Ty, parts: &[Ty]) -> Ty {
-        if self.is_written_union(whole) { self.union_from(parts, Origin::Written) } else { self.union(parts) }
+        if self.is_written_union(whole) {
+            self.union_from(parts, Origin::Written)
+        } else {
+            self.union(parts)
+        }
     }
 
     fn lookup_in_chain(&mut self, first: Ty, name: &Name) -> Option<Ty> {
@@ -134,9 +147,15 @@ impl Checker<'_, '_> {
             let Some(table) = self.graph.table(ty) else { return Some(Ty::UNCHECKED) };
             if let Some(property) = table.property(name) {
                 let held = property.access.read?;
-                return Some(if self.graph.is_inferred_table(ty) { self.held_in_field(name, held) } else { held });
+                return Some(if self.graph.is_inferred_table(ty) {
+                    self.held_in_field(name, held)
+                } else {
+                    held
+                });
             }
-            let Some(index) = self.metamethod(ty, "__index").map(|index| self.settle(index)) else { break };
+            let Some(index) = self.metamethod(ty, "__index").map(|index| self.settle(index)) else {
+                break;
+            };
             ty = self.view(index);
         }
         let indexer = self.graph.table(first)?.indexer?;
@@ -149,16 +168,25 @@ impl Checker<'_, '_> {
         match self.values.blind_writes.get(name).copied() {
             Some(written) if written != self.graph.widen(held) => Ty::UNCHECKED,
             Some(written) => written,
-            None if self.values.survey.assigned_fields.contains(name) => self.unless_placeholder(held),
+            None if self.values.survey.assigned_fields.contains(name) => {
+                self.unless_placeholder(held)
+            }
             None => held,
         }
     }
 
     /// What reading a field that a table is not known to have gives, if that is let pass.
-    fn absent_field(&mut self, member: Ty, name: &Name, is_union: bool, is_called: bool) -> Option<Ty> {
+    fn absent_field(
+        &mut self,
+        member: Ty,
+        name: &Name,
+        is_union: bool,
+        is_called: bool,
+    ) -> Option<Ty> {
         let ty = self.view(member);
         let class = self.graph.table(ty)?.metatable;
-        let class_may_grow = class.map(|class| self.view(class)).is_some_and(|c| self.graph.is_inferred_table(c));
+        let class_may_grow =
+            class.map(|class| self.view(class)).is_some_and(|c| self.graph.is_inferred_table(c));
         let is_inferred = self.graph.is_inferred_table(ty);
         let is_empty = self.graph.table(ty) == Some(&Table::default());
         let survey = &self.values.survey;
@@ -179,19 +207,27 @@ impl Checker<'_, '_> {
             return self.refuse_operation(object, ty, member, "index");
         }
         let span = match &self.ast[expr].kind {
-            ExprKind::Field { name, .. } | ExprKind::MethodCall { name, .. } if expr != object => name.span,
+            ExprKind::Field { name, .. } | ExprKind::MethodCall { name, .. } if expr != object => {
+                name.span
+            }
             _ => self.ast[expr].span,
         };
         let viewed = self.table_part(member);
         let is_library = self.graph.origin(viewed) == Origin::Library;
-        let owner = if is_library { format!("`{}`", self.quote(self.ast[object].span)) } else { self.show(member) };
+        let owner = if is_library {
+            format!("`{}`", self.quote(self.ast[object].span))
+        } else {
+            self.show(member)
+        };
         let mut error = Diagnostic::error(span, format!("{owner} has no property `{name}`"));
         if self.leaves(ty).len() > 1 {
-            error = error.note(format!("it is one member of {}; test which it is first", self.show(ty)));
+            error = error
+                .note(format!("it is one member of {}; test which it is first", self.show(ty)));
         }
         let class = self.metamethod(viewed, "__index").map(|class| self.view(class));
         let tables = [Some(viewed), class].into_iter().filter_map(|ty| self.graph.table(ty?));
-        let error = error.suggest(name, tables.flat_map(|table| &table.properties).map(|p| &*p.name));
+        let error =
+            error.suggest(name, tables.flat_map(|table| &table.properties).map(|p| &*p.name));
         self.report(error);
         Ty::UNCHECKED
     }

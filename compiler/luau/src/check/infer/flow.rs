@@ -47,7 +47,9 @@ impl Flow {
 
     /// Forgets the facts that mention a local of which `is_gone` holds.
     pub(super) fn forget_locals(&mut self, is_gone: impl Fn(LocalId) -> bool) {
-        self.facts.retain(|place, _| !place.iter().any(|key| matches!(key, &Key::Local(l) if is_gone(l))));
+        self.facts.retain(|place, _| {
+            !place.iter().any(|key| matches!(key, &Key::Local(l) if is_gone(l)))
+        });
     }
 }
 

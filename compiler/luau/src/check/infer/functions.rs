@@ -19,14 +19,16 @@ impl Checker<'_, '_> {
     /// `compose(f, g)` can relate the parameter of its result to that of `g`.
     pub(super) fn function(&mut self, id: FunctionId, hint: Option<Ty>, is_returned: bool) -> Ty {
         let (function, start) = (&self.ast[id], self.graph.next());
-        let mut generics: Vec<_> = function.generics.iter().map(|&generic| self.generic(generic)).collect();
+        let mut generics: Vec<_> =
+            function.generics.iter().map(|&generic| self.generic(generic)).collect();
         let expected = hint.and_then(|hint| self.expected_signature(hint, &mut generics));
         let owner = if is_returned { self.code.frame.owner } else { id };
         let (span, flow) = (self.code.span, self.code.flow.clone());
         let outer = std::mem::replace(&mut self.code.frame, Frame { owner, ..Frame::new(id) });
         self.code.flow = self.inherited_flow();
         let params = self.bind_parameters(id, expected.as_ref().map(|expected| &expected.params));
-        let annotated = function.result_annotation.as_ref().map(|results| self.elaborate_pack(results));
+        let annotated =
+            function.result_annotation.as_ref().map(|results| self.elaborate_pack(results));
         self.code.frame.results = annotated.clone().or(expected.map(|expected| expected.results));
         self.block(&function.body);
         let results = match annotated {
@@ -50,10 +52,16 @@ impl Checker<'_, '_> {
         }
         let function = &self.ast[id];
         let generics = function.generics.iter().map(|&generic| self.generic(generic)).collect();
-        let items = function.params.iter().map(|&param| self.annotation(param).unwrap_or(Ty::UNCHECKED)).collect();
+        let items = function
+            .params
+            .iter()
+            .map(|&param| self.annotation(param).unwrap_or(Ty::UNCHECKED))
+            .collect();
         let params = Pack { items, tail: self.parameter_tail(id, None) };
-        let results = function.result_annotation.as_ref().map(|results| self.elaborate_pack(results));
-        let signature = Signature { generics, params, results: results.unwrap_or_else(unchecked_values) };
+        let results =
+            function.result_annotation.as_ref().map(|results| self.elaborate_pack(results));
+        let signature =
+            Signature { generics, params, results: results.unwrap_or_else(unchecked_values) };
         let ty = self.graph.new_signature(signature, self.origin_of(id));
         self.values.announced.insert(id, ty);
         ty
@@ -65,7 +73,8 @@ impl Checker<'_, '_> {
 
     /// Gives a new table the functions that will be declared in it, so that each can call the others.
     pub(super) fn announce_methods(&mut self, local: LocalId, ty: Ty) {
-        let methods = self.values.survey.methods.get(&local).filter(|_| self.graph.is_inferred_table(ty));
+        let methods =
+            self.values.survey.methods.get(&local).filter(|_| self.graph.is_inferred_table(ty));
         for (name, function) in methods.cloned().unwrap_or_default() {
             self.graph.name_table(ty, self.ast[local].name.clone());
             if self.graph.table(ty).is_some_and(|table| table.property(&name).is_none()) {
@@ -83,7 +92,8 @@ impl Checker<'_, '_> {
                 Pack::closed(vec![self.function(inner, None, true)])
             }
             _ => {
-                let hints: Vec<_> = expected.iter().flat_map(|results| &results.items).copied().map(Some).collect();
+                let hints: Vec<_> =
+                    expected.iter().flat_map(|results| &results.items).copied().map(Some).collect();
                 self.infer_list(exprs, &hints, None)
             }
         };
@@ -134,8 +144,13 @@ impl Checker<'_, '_> {
 
     fn origin_of(&self, id: FunctionId) -> Origin {
         let function = &self.ast[id];
-        let is_annotated = function.params.iter().any(|&param| self.ast[param].annotation.is_some());
-        if is_annotated || function.variadic_annotation.is_some() { Origin::Written } else { Origin::Inferred }
+        let is_annotated =
+            function.params.iter().any(|&param| self.ast[param].annotation.is_some());
+        if is_annotated || function.variadic_annotation.is_some() {
+            Origin::Written
+        } else {
+            Origin::Inferred
+        }
     }
 
     /// The facts that still hold whenever a function that is made here is called.
@@ -144,22 +159,33 @@ impl Checker<'_, '_> {
         let here = self.code.span.start;
         let last_assignment = |local| self.values.survey.last_assignments.get(&local);
         flow.forget_locals(|local| {
-            self.ast[local].assigned_in_closure || last_assignment(local).is_some_and(|&at| at >= here)
+            self.ast[local].assigned_in_closure
+                || last_assignment(local).is_some_and(|&at| at >= here)
         });
         flow
     }
 
     /// The one function type in a hint, in terms of the generics of the function that it is for.
-    fn expected_signature(&mut self, hint: Ty, generics: &mut Vec<Variable>) -> Option<Signature<Ty>> {
-        let members: Vec<_> = self.leaves(hint).into_iter().map(|member| self.view(member)).collect();
+    fn expected_signature(
+        &mut self,
+        hint: Ty,
+        generics: &mut Vec<Variable>,
+    ) -> Option<Signature<Ty>> {
+        let members: Vec<_> =
+            self.leaves(hint).into_iter().map(|member| self.view(member)).collect();
         let mut signatures = members.iter().filter_map(|&member| self.graph.signature(member));
         let signature = signatures.next().filter(|_| signatures.next().is_none())?.clone();
         if generics.is_empty() {
             generics.clone_from(&signature.generics);
         }
         let own: Vec<_> = generics.iter().map(|&generic| self.graph.variable(generic)).collect();
-        let are_alike = generics.iter().map(|g| g.is_pack).eq(signature.generics.iter().map(|g| g.is_pack));
-        let mut expected = if are_alike { self.graph.instantiate(&signature, &own) } else { self.freshen(&signature).0 };
+        let are_alike =
+            generics.iter().map(|g| g.is_pack).eq(signature.generics.iter().map(|g| g.is_pack));
+        let mut expected = if are_alike {
+            self.graph.instantiate(&signature, &own)
+        } else {
+            self.freshen(&signature).0
+        };
         expected.params = self.graph.flatten(&expected.params);
         Some(expected)
     }
@@ -168,13 +194,16 @@ impl Checker<'_, '_> {
         let mut items = vec![];
         for (position, &param) in self.ast[id].params.iter().enumerate() {
             let annotation = self.annotation(param);
-            let (place, value) = match (annotation, expected.map(|expected| self.nth(expected, position))) {
-                (Some(ty), _) => (ty, ty),
-                (None, Some(Ty::NIL)) => (Ty::UNCHECKED, Ty::UNCHECKED),
-                (None, Some(ty)) => (ty, ty),
-                (None, None) if self.code.mode == Mode::NonStrict => (Ty::UNCHECKED, Ty::UNCHECKED),
-                (None, None) => self.new_input(self.code.frame.owner),
-            };
+            let (place, value) =
+                match (annotation, expected.map(|expected| self.nth(expected, position))) {
+                    (Some(ty), _) => (ty, ty),
+                    (None, Some(Ty::NIL)) => (Ty::UNCHECKED, Ty::UNCHECKED),
+                    (None, Some(ty)) => (ty, ty),
+                    (None, None) if self.code.mode == Mode::NonStrict => {
+                        (Ty::UNCHECKED, Ty::UNCHECKED)
+                    }
+                    (None, None) => self.new_input(self.code.frame.owner),
+                };
             self.initialize(param, annotation, value, None);
             items.push(place);
         }
@@ -188,7 +217,9 @@ impl Checker<'_, '_> {
         match (&self.ast[id].variadic_annotation, expected) {
             (Some(annotation), _) => self.elaborate_tail(annotation),
             _ if !self.ast[id].is_variadic => Tail::Repeat(Ty::IGNORED),
-            (None, Some(Tail::Spread(rest))) if self.graph.shape(rest).is_some() => Tail::Spread(rest),
+            (None, Some(Tail::Spread(rest))) if self.graph.shape(rest).is_some() => {
+                Tail::Spread(rest)
+            }
             _ => Tail::Repeat(Ty::UNCHECKED),
         }
     }
@@ -203,15 +234,20 @@ impl Checker<'_, '_> {
     fn check_results(&mut self, exprs: &[ExprId], values: &Pack<Ty>, expected: &Pack<Ty>) {
         let errors = self.errors.len();
         for (position, (&found, &place)) in values.items.iter().zip(&expected.items).enumerate() {
-            source(self.ast, exprs, position).into_iter().for_each(|expr| self.expect(expr, found, place));
+            source(self.ast, exprs, position)
+                .into_iter()
+                .for_each(|expr| self.expect(expr, found, place));
         }
         // Extra values from a call are harmless, but extra ones in the statement are a mistake.
         let ends_in_call = exprs.last().is_some_and(|&last| self.ast[last].kind.is_multiple());
         let surplus = if ends_in_call { Surplus::Dropped } else { Surplus::MustBeNil };
         let lenient = self.code.mode == Mode::NonStrict;
-        if self.errors.len() == errors && self.relate_packs(values, expected, surplus, lenient).is_err() {
+        if self.errors.len() == errors
+            && self.relate_packs(values, expected, surplus, lenient).is_err()
+        {
             let [found, expected] = [values, expected].map(|pack| self.show_pack(pack));
-            let message = format!("this returns {found}, but the function is declared to return {expected}");
+            let message =
+                format!("this returns {found}, but the function is declared to return {expected}");
             self.report(Diagnostic::error(self.code.span, message));
         }
     }
@@ -223,7 +259,8 @@ impl Checker<'_, '_> {
             let span = self.ast[id].span;
             let end = Span { start: span.end - "end".len() as u32, ..span };
             let message = format!("this function can end without returning {}", self.show(missing));
-            let annotation = self.ast[id].result_annotation.as_ref().map_or(span, |results| results.span);
+            let annotation =
+                self.ast[id].result_annotation.as_ref().map_or(span, |results| results.span);
             self.report(Diagnostic::error(annotation, message).also(end, "control can reach here"));
         }
         results

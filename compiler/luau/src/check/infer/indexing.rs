@@ -22,10 +22,17 @@ impl Checker<'_, '_> {
     }
 
     /// Checks that `source`, of type `value`, is written to `object` at a key, or else at a number.
-    pub(super) fn write_item(&mut self, object: ExprId, key: Option<ExprId>, source: ExprId, value: Ty) {
+    pub(super) fn write_item(
+        &mut self,
+        object: ExprId,
+        key: Option<ExprId>,
+        source: ExprId,
+        value: Ty,
+    ) {
         let (ty, value) = (self.values.exprs[object], self.without_nil(value));
         if !self.is_dynamic(object, ty, "index")
-            && let Err(member) = self.on_members(ty, |c, member| c.write_member_item(member, key, source, value))
+            && let Err(member) =
+                self.on_members(ty, |c, member| c.write_member_item(member, key, source, value))
         {
             self.refuse_operation(object, ty, member, "write an item of");
         }
@@ -55,7 +62,9 @@ impl Checker<'_, '_> {
         let (indexer, has_metatable) = (table.indexer, table.metatable.is_some());
         let may_be_field = !table.properties.is_empty() && kinds.overlaps(Kinds::STRING);
         match (indexer, self.graph.is_inferred_table(ty)) {
-            (Some(indexer), true) if !may_be_field && !has_metatable => Some(self.item_of(ty, indexer)),
+            (Some(indexer), true) if !may_be_field && !has_metatable => {
+                Some(self.item_of(ty, indexer))
+            }
             (_, true) => Some(Ty::UNCHECKED),
             (Some(indexer), false) => {
                 self.check_key(key, indexer.key);
@@ -85,15 +94,23 @@ impl Checker<'_, '_> {
         }
     }
 
-    fn write_member_item(&mut self, member: Ty, key: Option<ExprId>, source: ExprId, value: Ty) -> Option<()> {
-        let (ty, key_type) = (self.table_part(member), key.map_or(Ty::NUMBER, |key| self.values.exprs[key]));
+    fn write_member_item(
+        &mut self,
+        member: Ty,
+        key: Option<ExprId>,
+        source: ExprId,
+        value: Ty,
+    ) -> Option<()> {
+        let (ty, key_type) =
+            (self.table_part(member), key.map_or(Ty::NUMBER, |key| self.values.exprs[key]));
         if self.is_input(ty) || self.is_unchecked(ty) {
             if key_type == Ty::NUMBER {
                 self.demand_write(ty, None, value);
             }
             return Some(());
         }
-        let (indexer, has_metatable) = self.graph.table(ty).map(|t| (t.indexer, t.metatable.is_some()))?;
+        let (indexer, has_metatable) =
+            self.graph.table(ty).map(|t| (t.indexer, t.metatable.is_some()))?;
         if self.graph.is_inferred_table(ty) {
             self.add_item(ty, indexer, key_type, value);
             return Some(());
@@ -113,9 +130,11 @@ impl Checker<'_, '_> {
         if value == Ty::NEVER {
             return;
         }
-        let (keys, values) = indexer.map_or((Ty::NEVER, None), |indexer| (indexer.key, indexer.access.read));
+        let (keys, values) =
+            indexer.map_or((Ty::NEVER, None), |indexer| (indexer.key, indexer.access.read));
         let key = self.without_nil(key);
-        let (key, value) = (self.union(&[keys, key]), self.union(&[values.unwrap_or(Ty::NEVER), value]));
+        let (key, value) =
+            (self.union(&[keys, key]), self.union(&[values.unwrap_or(Ty::NEVER), value]));
         let indexer = Indexer { key, access: Access::both(value) };
         self.graph.update_table(table, |table| table.indexer = Some(indexer));
     }

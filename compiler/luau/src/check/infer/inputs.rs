@@ -36,7 +36,9 @@ impl Checker<'_, '_> {
     pub(in crate::check) fn demand(&mut self, input: Ty, upper: Ty) {
         let Node::Input { owner, uppers } = self.graph.node(input).clone() else { return };
         let is_idle = |c: &mut Self, member| c.is_input(member) || c.is_unchecked(member);
-        if uppers.contains(&upper) || self.leaves(upper).into_iter().any(|member| is_idle(self, member)) {
+        if uppers.contains(&upper)
+            || self.leaves(upper).into_iter().any(|member| is_idle(self, member))
+        {
             return;
         }
         // A generic that is to be read out of an input, as `T` from `{ T }`, is an input too.
@@ -96,7 +98,8 @@ impl Checker<'_, '_> {
         let (usage, (slot, value)) = (self.usage_table(input), self.derive(input));
         self.graph.update_table(usage, |table| {
             let write = table.indexer.and_then(|indexer| indexer.access.write);
-            table.indexer = Some(Indexer { key: key_slot, access: Access { read: Some(slot), write } });
+            table.indexer =
+                Some(Indexer { key: key_slot, access: Access { read: Some(slot), write } });
         });
         (key, value)
     }
@@ -113,20 +116,33 @@ impl Checker<'_, '_> {
             None => table.indexer.map(|indexer| indexer.access),
         };
         let (read, written) = old.map_or((None, None), |old| (old.read, old.write));
-        let access = Access { read, write: Some(self.union(&[written.unwrap_or(Ty::NEVER), value])) };
+        let access =
+            Access { read, write: Some(self.union(&[written.unwrap_or(Ty::NEVER), value])) };
         self.graph.update_table(usage, |table| match name {
             Some(name) => set_property(table, name, access),
-            None => table.indexer = Some(Indexer { key: table.indexer.map_or(Ty::NUMBER, |old| old.key), access }),
+            None => {
+                table.indexer =
+                    Some(Indexer { key: table.indexer.map_or(Ty::NUMBER, |old| old.key), access })
+            }
         });
     }
 
     /// The results of calling an input. All calls of it share one signature.
-    pub(super) fn demand_call(&mut self, input: Ty, args: Pack<Ty>, wanted: Option<usize>) -> Pack<Ty> {
+    pub(super) fn demand_call(
+        &mut self,
+        input: Ty,
+        args: Pack<Ty>,
+        wanted: Option<usize>,
+    ) -> Pack<Ty> {
         let earlier = self.usage(input, |shape| matches!(shape, Shape::Signature(_)));
-        let (params, mut slots) = match earlier.and_then(|earlier| self.graph.signature(earlier)).cloned() {
-            Some(earlier) => (self.union_of_packs(&[earlier.params, args], Origin::Inferred), earlier.results.items),
-            None => (args, vec![]),
-        };
+        let (params, mut slots) =
+            match earlier.and_then(|earlier| self.graph.signature(earlier)).cloned() {
+                Some(earlier) => (
+                    self.union_of_packs(&[earlier.params, args], Origin::Inferred),
+                    earlier.results.items,
+                ),
+                None => (args, vec![]),
+            };
         while slots.len() < wanted.unwrap_or(1) {
             slots.push(self.derive(input).0);
         }
@@ -140,11 +156,18 @@ impl Checker<'_, '_> {
     }
 
     /// Solves the inputs of `owner`, whose nodes begin at `start`, and adds the generics for them.
-    pub(super) fn generalize(&mut self, owner: FunctionId, start: Ty, signature: &mut Signature<Ty>) {
+    pub(super) fn generalize(
+        &mut self,
+        owner: FunctionId,
+        start: Ty,
+        signature: &mut Signature<Ty>,
+    ) {
         let is_own = |graph: &Graph, ty| matches!(*graph.node(ty), Node::Input { owner: of, .. } if of == owner);
         let next = |graph: &Graph, ty| match *graph.node(ty) {
             _ if ty < start => vec![],
-            Node::Slot(input) if let Node::Input { uppers, .. } = graph.node(input) => uppers.clone(),
+            Node::Slot(input) if let Node::Input { uppers, .. } = graph.node(input) => {
+                uppers.clone()
+            }
             Node::Cell { lower, .. } => vec![lower],
             _ => graph.children(ty),
         };
@@ -153,7 +176,10 @@ impl Checker<'_, '_> {
         let mut generics = FxHashMap::default();
         for &ty in visible.iter().filter(|&&ty| ty >= start) {
             if let Node::Cell { lower, .. } = *self.graph.node(ty) {
-                self.graph.replace(ty, Node::Link(if lower == Ty::NEVER { Ty::UNCHECKED } else { lower }));
+                self.graph.replace(
+                    ty,
+                    Node::Link(if lower == Ty::NEVER { Ty::UNCHECKED } else { lower }),
+                );
             } else if is_own(self.graph, ty) && self.determined(ty).is_none() {
                 let generic = self.graph.infer_generic(generic_name(generics.len()), start);
                 signature.generics.push(generic);
@@ -183,7 +209,8 @@ impl Checker<'_, '_> {
         let (mut kinds, mut found) = (Kinds::ALL, None);
         for upper in self.demands(input) {
             kinds = kinds.and(self.kinds(upper));
-            found = found.or(Some(self.view(upper)).filter(|ty| matches!(*ty, Ty::NUMBER | Ty::STRING | Ty::BOOLEAN)));
+            found = found.or(Some(self.view(upper))
+                .filter(|ty| matches!(*ty, Ty::NUMBER | Ty::STRING | Ty::BOOLEAN)));
         }
         match kinds {
             // Uses that no one value allows must be in branches that exclude each other.
@@ -229,7 +256,9 @@ impl Checker<'_, '_> {
     /// The demand that collects one kind of use of an input. It is the first of its kind.
     fn usage(&self, input: Ty, is_kind: fn(&Shape<Ty>) -> bool) -> Option<Ty> {
         let is_wanted = |&upper: &Ty| {
-            upper > input && self.graph.origin(upper) == Origin::Usage && self.graph.shape(upper).is_some_and(is_kind)
+            upper > input
+                && self.graph.origin(upper) == Origin::Usage
+                && self.graph.shape(upper).is_some_and(is_kind)
         };
         self.demands(input).into_iter().find(is_wanted)
     }

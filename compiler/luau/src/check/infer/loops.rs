@@ -39,7 +39,12 @@ impl Checker<'_, '_> {
         });
     }
 
-    pub(super) fn numeric_for(&mut self, local: LocalId, bounds: [Option<ExprId>; 3], body: &Block) {
+    pub(super) fn numeric_for(
+        &mut self,
+        local: LocalId,
+        bounds: [Option<ExprId>; 3],
+        body: &Block,
+    ) {
         for bound in bounds.into_iter().flatten() {
             self.infer(bound, None);
             self.number_operand(bound, "count with");
@@ -73,7 +78,13 @@ impl Checker<'_, '_> {
         self.code.flow.is_dead = true;
     }
 
-    fn for_loop(&mut self, locals: &[LocalId], items: &Pack<Ty>, source: Option<ExprId>, body: &Block) {
+    fn for_loop(
+        &mut self,
+        locals: &[LocalId],
+        items: &Pack<Ty>,
+        source: Option<ExprId>,
+        body: &Block,
+    ) {
         self.cycle(&|checker| {
             let before = checker.code.flow.clone();
             for (position, &local) in locals.iter().enumerate() {
@@ -101,7 +112,10 @@ impl Checker<'_, '_> {
         let mut exit = self.pass(pass);
         let back = std::mem::replace(&mut self.code.flow, entry.clone());
         self.merge_flow(back);
-        if self.code.flow.facts != entry.facts && self.code.loop_depth < DEEPEST_RECHECK && !self.gave_up {
+        if self.code.flow.facts != entry.facts
+            && self.code.loop_depth < DEEPEST_RECHECK
+            && !self.gave_up
+        {
             self.errors.truncate(errors);
             self.code.frame.returns.truncate(returns);
             self.values.dynamic_operations.truncate(operations);
@@ -127,7 +141,9 @@ impl Checker<'_, '_> {
             false => self.on_members(ty, |checker, member| checker.round(member, as_array)),
         };
         match rounds {
-            Ok(rounds) if !rounds.is_empty() => return self.union_of_packs(&rounds, Origin::Inferred),
+            Ok(rounds) if !rounds.is_empty() => {
+                return self.union_of_packs(&rounds, Origin::Inferred);
+            }
             Ok(_) => {}
             Err(member) => _ = self.refuse_operation(expr, ty, member, "iterate over"),
         }
@@ -147,8 +163,12 @@ impl Checker<'_, '_> {
                 results.items.iter_mut().for_each(|item| *item = self.without_nil(*item));
                 Some(results)
             }
-            Some(Shape::Table(_)) if !as_array && self.metamethod(ty, "__iter").is_some() => Some(unchecked_values()),
-            Some(Shape::Table(table)) => Some(Pack::closed(self.entries(ty, &table, as_array).to_vec())),
+            Some(Shape::Table(_)) if !as_array && self.metamethod(ty, "__iter").is_some() => {
+                Some(unchecked_values())
+            }
+            Some(Shape::Table(table)) => {
+                Some(Pack::closed(self.entries(ty, &table, as_array).to_vec()))
+            }
             Some(Shape::Intersection(_)) => Some(unchecked_values()),
             _ => self.is_unchecked(ty).then(unchecked_values),
         }

@@ -183,7 +183,11 @@ impl Checker<'_, '_> {
             }
         }
         match failed {
-            Some(member) if results.is_empty() || !self.is_lenient() || self.is_written_union(ty) => Err(member),
+            Some(member)
+                if results.is_empty() || !self.is_lenient() || self.is_written_union(ty) =>
+            {
+                Err(member)
+            }
             _ => Ok(results),
         }
     }
@@ -193,9 +197,13 @@ impl Checker<'_, '_> {
         let message = format!("cannot {verb} a value of type {}", self.show(ty));
         let error = Diagnostic::error(self.ast[expr].span, message);
         let error = match self.view(member) {
-            Ty::NIL if ty != Ty::NIL => error.label("this may be `nil`").help("test it first, as in `if x then`"),
+            Ty::NIL if ty != Ty::NIL => {
+                error.label("this may be `nil`").help("test it first, as in `if x then`")
+            }
             Ty::UNKNOWN => error.help("test it first with `type`, or cast it with `::`"),
-            _ if self.leaves(ty).len() > 1 => error.label(format!("this may be {}", self.show(member))),
+            _ if self.leaves(ty).len() > 1 => {
+                error.label(format!("this may be {}", self.show(member)))
+            }
             _ => error,
         };
         self.report(error);

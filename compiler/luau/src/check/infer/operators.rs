@@ -58,7 +58,8 @@ impl Checker<'_, '_> {
     }
 
     pub(super) fn number_operand(&mut self, operand: ExprId, verb: &'static str) {
-        let is_numeral = |text: &[u8]| str::from_utf8(text).is_ok_and(|text| text.trim().parse::<f64>().is_ok());
+        let is_numeral =
+            |text: &[u8]| str::from_utf8(text).is_ok_and(|text| text.trim().parse::<f64>().is_ok());
         match self.graph.value(self.values.exprs[operand]) {
             Some(Literal::Str(text)) if self.is_lenient() && is_numeral(text) => {}
             _ => _ = self.operand(operand, Ty::NUMBER, verb),
@@ -88,8 +89,12 @@ impl Checker<'_, '_> {
             Kinds::NUMBER => Ty::NUMBER,
             Kinds::STRING => Ty::STRING,
             Kinds::NONE if !kinds.contains(&Kinds::NONE) => {
-                let message = format!("cannot compare {} with {}", self.show(types[0]), self.show(types[1]));
-                self.report(Diagnostic::error(self.ast[left].span.to(self.ast[right].span), message));
+                let message =
+                    format!("cannot compare {} with {}", self.show(types[0]), self.show(types[1]));
+                self.report(Diagnostic::error(
+                    self.ast[left].span.to(self.ast[right].span),
+                    message,
+                ));
                 return Ty::BOOLEAN;
             }
             _ => self.text_or_number(),
@@ -117,7 +122,8 @@ impl Checker<'_, '_> {
                     return Some(member);
                 }
                 let is_open = self.graph.shape(viewed).is_none() && kinds == Kinds::ALL;
-                let may_gain_one = self.graph.table(viewed).is_some_and(|table| table.metatable.is_some());
+                let may_gain_one =
+                    self.graph.table(viewed).is_some_and(|table| table.metatable.is_some());
                 is_possible |= is_open || may_gain_one || self.graph.is_inferred_table(viewed);
             }
         }

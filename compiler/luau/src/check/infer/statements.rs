@@ -47,7 +47,13 @@ impl Checker<'_, '_> {
     }
 
     /// Gives a new local its first value. `source` is the expression to blame for it.
-    pub(super) fn initialize(&mut self, local: LocalId, annotation: Option<Ty>, ty: Ty, source: Option<ExprId>) {
+    pub(super) fn initialize(
+        &mut self,
+        local: LocalId,
+        annotation: Option<Ty>,
+        ty: Ty,
+        source: Option<ExprId>,
+    ) {
         let declaration = &self.ast[local];
         let declared = match (annotation, source) {
             (Some(annotation), Some(source)) => {
@@ -134,7 +140,9 @@ impl Checker<'_, '_> {
         for place in &places {
             match *place {
                 Target::Field { object, .. } => _ = self.infer(object, None),
-                Target::Item { object, key } => _ = (self.infer(object, None), self.infer(key, None)),
+                Target::Item { object, key } => {
+                    _ = (self.infer(object, None), self.infer(key, None))
+                }
                 _ => {}
             }
         }
@@ -170,9 +178,13 @@ impl Checker<'_, '_> {
     /// The type that the program states for a target.
     fn declared_type(&mut self, target: &Target) -> Option<Ty> {
         match target {
-            Target::Local(local) => self.ast[*local].annotation.and(self.values.type_of_local(*local)),
+            Target::Local(local) => {
+                self.ast[*local].annotation.and(self.values.type_of_local(*local))
+            }
             Target::Global(_) => None,
-            Target::Field { object, name } => self.written_place(self.values.exprs[*object], Some(name)),
+            Target::Field { object, name } => {
+                self.written_place(self.values.exprs[*object], Some(name))
+            }
             Target::Item { object, .. } => self.written_place(self.values.exprs[*object], None),
         }
     }
@@ -193,11 +205,14 @@ impl Checker<'_, '_> {
             (Target::Item { object, key }, _) => self.write_item(*object, Some(*key), source, ty),
         }
         // A call may fill a place that has been emptied, unless no other function can reach it.
-        let is_private = matches!(place, Target::Local(local) if !self.ast[*local].assigned_in_closure);
+        let is_private =
+            matches!(place, Target::Local(local) if !self.ast[*local].assigned_in_closure);
         let fact = match declared {
             _ if !is_private && Kinds::FALSY.contains(self.kinds(ty)) => None,
             Some(declared) => self.narrowed_by_assignment(declared, ty),
-            None if self.needs_fact(target, place) => Some(Fact { ty, is_firm: self.is_written_union(ty) }),
+            None if self.needs_fact(target, place) => {
+                Some(Fact { ty, is_firm: self.is_written_union(ty) })
+            }
             None => None,
         };
         self.overwrite(target, fact);
@@ -206,7 +221,9 @@ impl Checker<'_, '_> {
     /// Whether a place without a declared type would be read as more than what it was just given.
     fn needs_fact(&mut self, target: ExprId, place: &Target) -> bool {
         let held = match place {
-            Target::Field { object, .. } if self.is_input(self.values.exprs[*object]) => return true,
+            Target::Field { object, .. } if self.is_input(self.values.exprs[*object]) => {
+                return true;
+            }
             Target::Field { object, name } => self.lookup(self.values.exprs[*object], name),
             Target::Global(name) => self.global(name),
             Target::Local(_) => return true,
@@ -221,9 +238,11 @@ impl Checker<'_, '_> {
             Kinds::ALL => Kinds::NIL.others(),
             kinds => kinds,
         };
-        let mut keep = |c: &mut Self, member| if c.kinds(member).overlaps(kinds) { member } else { Ty::NEVER };
+        let mut keep =
+            |c: &mut Self, member| if c.kinds(member).overlaps(kinds) { member } else { Ty::NEVER };
         let narrowed = self.filter(declared, &mut keep);
-        (narrowed != declared && narrowed != Ty::NEVER).then_some(Fact { ty: narrowed, is_firm: true })
+        (narrowed != declared && narrowed != Ty::NEVER)
+            .then_some(Fact { ty: narrowed, is_firm: true })
     }
 
     fn branch(&mut self, arms: &[(ExprId, Block)], otherwise: Option<&Block>) {

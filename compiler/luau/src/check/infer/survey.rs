@@ -41,7 +41,9 @@ impl Survey {
         for expr in ast.exprs.values() {
             match &expr.kind {
                 ExprKind::Table(items) => {
-                    survey.defined_fields.extend(items.iter().filter_map(|item| item_name(ast, item)));
+                    survey
+                        .defined_fields
+                        .extend(items.iter().filter_map(|item| item_name(ast, item)));
                 }
                 ExprKind::Global(name) => survey.uses_vectors |= &**name == "vector",
                 _ => {}
@@ -63,7 +65,10 @@ impl Survey {
 }
 
 /// The target and the function of `function a.b() end` or `a.b = function() end`.
-pub(in crate::check) fn declared_function(ast: &Ast, stat: &StatKind) -> Option<(ExprId, FunctionId)> {
+pub(in crate::check) fn declared_function(
+    ast: &Ast,
+    stat: &StatKind,
+) -> Option<(ExprId, FunctionId)> {
     let StatKind::Assign { targets, values } = stat else { return None };
     match (&targets[..], &ast[values[0]].kind) {
         (&[target], &ExprKind::Function(function)) => Some((target, function)),

@@ -31,23 +31,39 @@ impl Checker<'_, '_> {
         self.attempt(|checker| {
             let mut search = Search::default();
             let spread = checker.spread(goal, values, places, surplus, Step::Position, &mut search);
-            spread.map_err(|clash| Mismatch { path: search.path(None), sub, sup, reversed: false, clash })?;
+            spread.map_err(|clash| Mismatch {
+                path: search.path(None),
+                sub,
+                sup,
+                reversed: false,
+                clash,
+            })?;
             checker.search(search)
         })
     }
 
     /// A signature with a new variable for each of its generics.
-    pub(in crate::check) fn freshen(&mut self, signature: &Signature<Ty>) -> (Signature<Ty>, Vec<Ty>) {
+    pub(in crate::check) fn freshen(
+        &mut self,
+        signature: &Signature<Ty>,
+    ) -> (Signature<Ty>, Vec<Ty>) {
         let cells: Vec<_> = signature.generics.iter().map(|_| self.graph.new_cell()).collect();
         (self.graph.instantiate(signature, &cells), cells)
     }
 
     pub(super) fn compare_packs(&mut self, goal: Goal, search: &mut Search) -> Verdict {
-        let [values, places] = [goal.sub, goal.sup].map(|ty| Pack { items: vec![], tail: Tail::Spread(ty) });
+        let [values, places] =
+            [goal.sub, goal.sup].map(|ty| Pack { items: vec![], tail: Tail::Spread(ty) });
         self.spread(goal, &values, &places, Surplus::MustBeNil, Step::Position, search)
     }
 
-    pub(super) fn compare_functions(&mut self, mut goal: Goal, sub: Ty, sup: Ty, search: &mut Search) -> Verdict {
+    pub(super) fn compare_functions(
+        &mut self,
+        mut goal: Goal,
+        sub: Ty,
+        sup: Ty,
+        search: &mut Search,
+    ) -> Verdict {
         let (Some(mut given), Some(mut wanted)) =
             (self.graph.signature(sub).cloned(), self.graph.signature(sup).cloned())
         else {
@@ -67,8 +83,10 @@ impl Checker<'_, '_> {
             wanted = self.graph.instantiate(&wanted, &rigid);
             if are_alike {
                 let renamed = self.graph.instantiate(&given, &rigid);
-                let [renamed, target] = [(renamed, sub), (wanted.clone(), sup)]
-                    .map(|(signature, of)| self.graph.new_signature(signature, self.graph.origin(of)));
+                let [renamed, target] =
+                    [(renamed, sub), (wanted.clone(), sup)].map(|(signature, of)| {
+                        self.graph.new_signature(signature, self.graph.origin(of))
+                    });
                 if self.holds(goal, renamed, target) {
                     return Ok(());
                 }
@@ -78,7 +96,14 @@ impl Checker<'_, '_> {
         if matches!(wanted.params.tail, Tail::Repeat(Ty::IGNORED)) {
             wanted.params.tail = Tail::Closed;
         }
-        self.spread(goal, &wanted.params, &given.params, Surplus::MustBeNil, Step::Parameter, search)?;
+        self.spread(
+            goal,
+            &wanted.params,
+            &given.params,
+            Surplus::MustBeNil,
+            Step::Parameter,
+            search,
+        )?;
         let step = match wanted.results.items.len() {
             0 | 1 => |_| Step::Result(None),
             _ => |position| Step::Result(Some(position)),

@@ -82,9 +82,12 @@ impl Checker<'_, '_> {
             Some(Shape::Signature(_)) => Kinds::FUNCTION,
             Some(Shape::Primitive(name)) => Kinds::named(name.as_bytes()),
             Some(Shape::Union(_)) => self.fold_kinds(ty, Self::leaves, Kinds::NONE, Kinds::or),
-            Some(Shape::Intersection(_)) => {
-                self.fold_kinds(ty, |checker, ty| checker.graph.children(ty), Kinds::ALL, Kinds::and)
-            }
+            Some(Shape::Intersection(_)) => self.fold_kinds(
+                ty,
+                |checker, ty| checker.graph.children(ty),
+                Kinds::ALL,
+                Kinds::and,
+            ),
             _ => Kinds::ALL,
         }
     }
@@ -110,7 +113,9 @@ impl Checker<'_, '_> {
         start: Kinds,
         combine: fn(Kinds, Kinds) -> Kinds,
     ) -> Kinds {
-        let fold = |c: &mut Self| parts(c, ty).into_iter().fold(start, |sum, part| combine(sum, c.kinds(part)));
+        let fold = |c: &mut Self| {
+            parts(c, ty).into_iter().fold(start, |sum, part| combine(sum, c.kinds(part)))
+        };
         self.deeper(fold).unwrap_or(Kinds::ALL)
     }
 
@@ -131,7 +136,9 @@ impl Checker<'_, '_> {
             Kinds::BUFFER => self.graph.written(Shape::Primitive("buffer".into())),
             _ if wanted.0.count_ones() == 1 => return Ty::UNCHECKED,
             _ if !is_input => return member,
-            _ if [Kinds::NIL, Kinds::FALSY].contains(&wanted.others()) => return self.present(viewed),
+            _ if [Kinds::NIL, Kinds::FALSY].contains(&wanted.others()) => {
+                return self.present(viewed);
+            }
             _ => return Ty::UNCHECKED,
         };
         match self.graph.shape(viewed) {

@@ -29,7 +29,13 @@ pub(in crate::check) enum Clash {
 
 impl Checker<'_, '_> {
     /// The error for a value at `span` of type `found`, which does not fit `expected`.
-    pub(in crate::check) fn mismatch(&self, span: Span, found: Ty, expected: Ty, why: &Mismatch) -> Diagnostic {
+    pub(in crate::check) fn mismatch(
+        &self,
+        span: Span,
+        found: Ty,
+        expected: Ty,
+        why: &Mismatch,
+    ) -> Diagnostic {
         let [found, sub] = [found, why.sub].map(|ty| self.show_value(ty, why));
         let (expected, sup) = (self.show(expected), self.show(why.sup));
         let error = Diagnostic::error(span, format!("expected {expected}, found {found}"));
@@ -58,7 +64,9 @@ impl Checker<'_, '_> {
     fn show_value(&self, ty: Ty, why: &Mismatch) -> String {
         let base = self.graph.widen(ty);
         match self.graph.value(ty) {
-            Some(value) if base != ty && !matches!(why.sup, Ty::NUMBER | Ty::STRING | Ty::BOOLEAN) => {
+            Some(value)
+                if base != ty && !matches!(why.sup, Ty::NUMBER | Ty::STRING | Ty::BOOLEAN) =>
+            {
                 format!("`{value}`")
             }
             _ => self.show(ty),
@@ -67,7 +75,9 @@ impl Checker<'_, '_> {
 
     fn suggest_test(&self, error: Diagnostic, why: &Mismatch) -> Diagnostic {
         if why.sub == Ty::NIL && error.message.ends_with("?`") {
-            return error.label("this may be `nil`").help("test it first, or give a default with `or`");
+            return error
+                .label("this may be `nil`")
+                .help("test it first, or give a default with `or`");
         }
         error
     }

@@ -100,7 +100,10 @@ impl Checker<'_, '_> {
     }
 
     /// Does some work, and takes back the bounds that it added if it fails.
-    pub(super) fn attempt<T, E>(&mut self, work: impl FnOnce(&mut Self) -> Result<T, E>) -> Result<T, E> {
+    pub(super) fn attempt<T, E>(
+        &mut self,
+        work: impl FnOnce(&mut Self) -> Result<T, E>,
+    ) -> Result<T, E> {
         let (assumed, trail) = (self.relation.assumed.len(), self.relation.trail.len());
         self.relation.attempts += 1;
         let result = work(self);
@@ -186,7 +189,9 @@ impl Checker<'_, '_> {
         match (self.graph.shape(sub), self.graph.shape(sup)) {
             (Some(Shape::Union(_)), _) => self.each_member(goal, sub, sup, search),
             (_, Some(Shape::Union(_))) => self.some_member(goal, sub, sup, search),
-            (Some(Shape::Pack(_)), _) | (_, Some(Shape::Pack(_))) => self.compare_packs(goal, search),
+            (Some(Shape::Pack(_)), _) | (_, Some(Shape::Pack(_))) => {
+                self.compare_packs(goal, search)
+            }
             (_, Some(Shape::Table(_))) => self.compare_tables(goal, sub, sup, search),
             (Some(Shape::Intersection(_)), _) => verdict(self.some_part(goal, sub)),
             (Some(Shape::Signature(_)), Some(Shape::Signature(_))) => {
@@ -207,10 +212,12 @@ impl Checker<'_, '_> {
 
     /// Two uses of one alias are equal if their arguments are, whatever the alias means.
     fn are_equal_instances(&mut self, goal: Goal) -> bool {
-        let [sub, sup] = [goal.sub, goal.sup].map(|ty| self.graph.node(self.graph.follow(ty)).clone());
+        let [sub, sup] =
+            [goal.sub, goal.sup].map(|ty| self.graph.node(self.graph.follow(ty)).clone());
         let (Node::Use(left, subs), Node::Use(right, sups)) = (sub, sup) else { return false };
         let mut pairs = subs.iter().zip(sups.iter());
-        let mut all_equal = |c: &mut Self| pairs.all(|(&a, &b)| c.holds(goal, a, b) && c.holds(goal, b, a));
+        let mut all_equal =
+            |c: &mut Self| pairs.all(|(&a, &b)| c.holds(goal, a, b) && c.holds(goal, b, a));
         left == right && self.attempt(|checker| verdict(all_equal(checker))).is_ok()
     }
 
@@ -250,9 +257,11 @@ impl Checker<'_, '_> {
     fn each_member(&mut self, goal: Goal, sub: Ty, sup: Ty, search: &mut Search) -> Verdict {
         let shared: FxHashSet<_> = self.leaves(sup).into_iter().collect();
         let all = self.leaves(sub);
-        let others: Vec<_> = all.iter().copied().filter(|member| !shared.contains(member)).collect();
+        let others: Vec<_> =
+            all.iter().copied().filter(|member| !shared.contains(member)).collect();
         if goal.lenient && self.graph.origin(sub) != Origin::Written {
-            let fitting = others.iter().filter(|&&member| self.holds(goal, member, goal.sup)).count();
+            let fitting =
+                others.iter().filter(|&&member| self.holds(goal, member, goal.sup)).count();
             if fitting > 0 || others.len() < all.len() {
                 return Ok(());
             }
@@ -265,7 +274,9 @@ impl Checker<'_, '_> {
         let mut members = self.leaves(sup);
         let kinds = self.kinds(sub);
         // An input that was tested before its use may be `false` as well as `nil`.
-        if members.contains(&goal.sub) || (self.graph.origin(sup) == Origin::Usage && Kinds::FALSY.contains(kinds)) {
+        if members.contains(&goal.sub)
+            || (self.graph.origin(sup) == Origin::Usage && Kinds::FALSY.contains(kinds))
+        {
             return Ok(());
         }
         members.retain(|&member| self.kinds(member).overlaps(kinds) && self.may_match(sub, member));

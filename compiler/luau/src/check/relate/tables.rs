@@ -27,7 +27,13 @@ impl Checker<'_, '_> {
         })
     }
 
-    pub(super) fn compare_tables(&mut self, goal: Goal, sub: Ty, sup: Ty, search: &mut Search) -> Verdict {
+    pub(super) fn compare_tables(
+        &mut self,
+        goal: Goal,
+        sub: Ty,
+        sup: Ty,
+        search: &mut Search,
+    ) -> Verdict {
         let is_intersection = matches!(self.graph.shape(sub), Some(Shape::Intersection(_)));
         if is_intersection && self.some_part(goal, sub) {
             return Ok(());
@@ -36,7 +42,8 @@ impl Checker<'_, '_> {
         let is_usage = self.graph.origin(sup) == Origin::Usage;
         let goal = Goal { lenient: goal.lenient || (is_usage && self.is_lenient()), ..goal };
         // What a `for` goes over may be an iterator.
-        let is_walked = wanted.properties.is_empty() && wanted.indexer.is_some_and(|i| i.key != Ty::NUMBER);
+        let is_walked =
+            wanted.properties.is_empty() && wanted.indexer.is_some_and(|i| i.key != Ty::NUMBER);
         if is_usage && is_walked && self.kinds(sub) == Kinds::FUNCTION {
             return Ok(());
         }
@@ -48,7 +55,9 @@ impl Checker<'_, '_> {
         if let Some(indexer) = wanted.indexer {
             self.compare_indexers(goal, sub, sup, indexer, search)?;
         }
-        wanted.metatable.map_or(Ok(()), |metatable| self.compare_metatables(goal, sub, metatable, search))
+        wanted
+            .metatable
+            .map_or(Ok(()), |metatable| self.compare_metatables(goal, sub, metatable, search))
     }
 
     fn compare_property(
@@ -61,7 +70,8 @@ impl Checker<'_, '_> {
     ) -> Verdict {
         let is_inferred = self.graph.is_inferred_table(sub);
         let is_demand = matches!(self.graph.origin(sup), Origin::Usage | Origin::Inferred);
-        let own = self.graph.table(sub).and_then(|table| table.property(name)).map(|own| own.access);
+        let own =
+            self.graph.table(sub).and_then(|table| table.property(name)).map(|own| own.access);
         if let Some(place) = wanted.read {
             let found = match own {
                 Some(own) if is_inferred && !is_demand => own.read,
@@ -71,7 +81,8 @@ impl Checker<'_, '_> {
                 Some(found) => search.descend(goal, Step::Field(name.clone()), found, place),
                 None if own.is_some() => return Err(Clash::Access(name.clone(), "read")),
                 None if is_inferred && self.may_be_added(name, is_demand, goal.lenient) => {}
-                None if (is_inferred || is_demand || wanted.write.is_none()) && self.holds(goal, Ty::NIL, place) => {}
+                None if (is_inferred || is_demand || wanted.write.is_none())
+                    && self.holds(goal, Ty::NIL, place) => {}
                 None => return Err(Clash::MissingProperty(name.clone())),
             }
         }
@@ -95,7 +106,8 @@ impl Checker<'_, '_> {
             return;
         }
         let Some(mut grown) = self.graph.table(table).cloned() else { return };
-        if let Some(property) = grown.properties.iter_mut().find(|property| property.name == *name) {
+        if let Some(property) = grown.properties.iter_mut().find(|property| property.name == *name)
+        {
             property.access = Access::both(self.graph.new_union(members, Origin::Inferred));
             self.change_table(table, grown);
         }
@@ -105,12 +117,23 @@ impl Checker<'_, '_> {
         self.change(ty, Node::Shape(Shape::Table(Box::new(table)).into()));
     }
 
-    fn compare_indexers(&mut self, goal: Goal, sub: Ty, sup: Ty, wanted: Indexer<Ty>, search: &mut Search) -> Verdict {
+    fn compare_indexers(
+        &mut self,
+        goal: Goal,
+        sub: Ty,
+        sup: Ty,
+        wanted: Indexer<Ty>,
+        search: &mut Search,
+    ) -> Verdict {
         let is_inferred = self.graph.is_inferred_table(sub);
         let origin = self.graph.origin(sup);
         let Some(given) = self.graph.table(sub).cloned() else { return Err(Clash::MissingIndexer) };
-        let takes_names = origin == Origin::Written && self.kinds(wanted.key).overlaps(Kinds::STRING);
-        if is_inferred && takes_names && let Some(place) = wanted.access.read {
+        let takes_names =
+            origin == Origin::Written && self.kinds(wanted.key).overlaps(Kinds::STRING);
+        if is_inferred
+            && takes_names
+            && let Some(place) = wanted.access.read
+        {
             let named = self.graph.table(sup).cloned().unwrap_or_default();
             for property in given.properties.iter().filter(|p| named.property(&p.name).is_none()) {
                 let step = Step::Field(property.name.clone());
@@ -133,7 +156,9 @@ impl Checker<'_, '_> {
             let found = own.access.read.ok_or_else(|| Clash::Access("[...]".into(), "read"))?;
             search.descend(goal, Step::Item, found, place);
         }
-        if let Some(value) = wanted.access.write.filter(|_| !is_inferred && origin != Origin::Inferred) {
+        if let Some(value) =
+            wanted.access.write.filter(|_| !is_inferred && origin != Origin::Inferred)
+        {
             let place = own.access.write.ok_or_else(|| Clash::Access("[...]".into(), "written"))?;
             let goal = Goal { reversed: origin != Origin::Usage, ..goal };
             search.descend(goal, Step::Item, value, place);
@@ -153,7 +178,13 @@ impl Checker<'_, '_> {
         }
     }
 
-    fn compare_metatables(&mut self, goal: Goal, sub: Ty, wanted: Ty, search: &mut Search) -> Verdict {
+    fn compare_metatables(
+        &mut self,
+        goal: Goal,
+        sub: Ty,
+        wanted: Ty,
+        search: &mut Search,
+    ) -> Verdict {
         let Some(own) = self.graph.table(sub).and_then(|table| table.metatable) else {
             return if self.is_unchecked(wanted) { Ok(()) } else { Err(Clash::MissingMetatable) };
         };
@@ -167,7 +198,8 @@ impl Checker<'_, '_> {
         }
         // An instance of another class will do if it has every method, by inheritance or its own.
         let methods = self.graph.table(class).map_or(vec![], |class| class.properties.clone());
-        let mut names = methods.into_iter().map(|method| method.name).filter(|name| !name.starts_with("__"));
+        let mut names =
+            methods.into_iter().map(|method| method.name).filter(|name| !name.starts_with("__"));
         match names.find(|name| self.lookup(sub, name).is_none()) {
             Some(name) => Err(Clash::MissingProperty(name)),
             None => Ok(()),

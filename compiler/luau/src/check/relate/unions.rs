@@ -20,11 +20,13 @@ impl Checker<'_, '_> {
     /// The outermost constructor of a type. An intersection is worked out as far as it can be.
     pub(in crate::check) fn view(&mut self, ty: Ty) -> Ty {
         let ty = self.unfold(ty);
-        match self.graph.shape(ty) {
-            Some(Shape::Intersection(_)) if self.is_exhausted() => Ty::UNCHECKED,
-            Some(Shape::Intersection(_)) => self.deeper(|c| c.intersect(ty)).unwrap_or(Ty::UNCHECKED),
-            _ => ty,
+        if !matches!(self.graph.shape(ty), Some(Shape::Intersection(_))) {
+            return ty;
         }
+        if self.is_exhausted() {
+            return Ty::UNCHECKED;
+        }
+        self.deeper(|checker| checker.intersect(ty)).unwrap_or(Ty::UNCHECKED)
     }
 
     /// Whether nothing is checked of the values of a type.
@@ -69,7 +71,11 @@ impl Checker<'_, '_> {
     }
 
     /// Replaces each member of a union. What is left whole keeps its name.
-    pub(in crate::check) fn filter(&mut self, ty: Ty, keep: &mut dyn FnMut(&mut Self, Ty) -> Ty) -> Ty {
+    pub(in crate::check) fn filter(
+        &mut self,
+        ty: Ty,
+        keep: &mut dyn FnMut(&mut Self, Ty) -> Ty,
+    ) -> Ty {
         let viewed = self.view(ty);
         let parts = match self.graph.shape(viewed) {
             Some(Shape::Union(parts)) => parts.clone(),
@@ -96,19 +102,23 @@ impl Checker<'_, '_> {
 
     pub(in crate::check) fn is_written_union(&mut self, ty: Ty) -> bool {
         let ty = self.view(ty);
-        matches!(self.graph.shape(ty), Some(Shape::Union(_))) && self.graph.origin(ty) == Origin::Written
+        matches!(self.graph.shape(ty), Some(Shape::Union(_)))
+            && self.graph.origin(ty) == Origin::Written
     }
 
     /// A union in which no member is a subtype of another.
     pub(in crate::check) fn union_from(&mut self, parts: &[Ty], origin: Origin) -> Ty {
-        let parts: IndexSet<_, FxBuildHasher> = parts.iter().copied().filter(|&p| p != Ty::NEVER).collect();
+        let parts: IndexSet<_, FxBuildHasher> =
+            parts.iter().copied().filter(|&p| p != Ty::NEVER).collect();
         if parts.len() < 2 {
             return parts.first().copied().unwrap_or(Ty::NEVER);
         }
         let groups: Vec<_> = parts.iter().map(|&part| self.leaves(part)).collect();
         let all: IndexSet<_, FxBuildHasher> = groups.iter().flatten().copied().collect();
         let viewed: Vec<_> = all.iter().map(|&member| self.view(member)).collect();
-        if let Some(top) = [Ty::UNCHECKED, Ty::ANY, Ty::UNKNOWN].into_iter().find(|top| viewed.contains(top)) {
+        if let Some(top) =
+            [Ty::UNCHECKED, Ty::ANY, Ty::UNKNOWN].into_iter().find(|top| viewed.contains(top))
+        {
             return top;
         }
         let members = self.absorb_values(&all);
@@ -116,7 +126,9 @@ impl Checker<'_, '_> {
         // A part that has all the members, or all but `nil`, is kept for its name.
         let set: FxHashSet<_> = members.iter().copied().collect();
         for (&part, group) in parts.iter().zip(&groups) {
-            if matches!(self.graph.node(part), Node::Use(..)) && group.iter().all(|m| set.contains(m)) {
+            if matches!(self.graph.node(part), Node::Use(..))
+                && group.iter().all(|m| set.contains(m))
+            {
                 match set.len() - group.len() {
                     0 => return part,
                     1 if set.contains(&Ty::NIL) && !group.contains(&Ty::NIL) => {
@@ -143,7 +155,11 @@ impl Checker<'_, '_> {
             members.insert(match self.graph.value(member) {
                 Some(coil_types::Literal::Str(_)) if all.contains(&Ty::STRING) => Ty::STRING,
                 Some(coil_types::Literal::Str(_)) if literals > WIDEST => self.graph.widen(member),
-                Some(coil_types::Literal::Bool(_)) if truths.len() == 2 || all.contains(&Ty::BOOLEAN) => Ty::BOOLEAN,
+                Some(coil_types::Literal::Bool(_))
+                    if truths.len() == 2 || all.contains(&Ty::BOOLEAN) =>
+                {
+                    Ty::BOOLEAN
+                }
                 _ => member,
             });
         }
@@ -183,7 +199,9 @@ impl Checker<'_, '_> {
             (Some(Shape::Table(other)), Some(Shape::Table(table)))
                 if self.graph.is_inferred_table(viewed_wide) =>
             {
-                self.graph.is_inferred_table(viewed_narrow) && is_empty(table) && other.indexer.is_some()
+                self.graph.is_inferred_table(viewed_narrow)
+                    && is_empty(table)
+                    && other.indexer.is_some()
             }
             (Some(Shape::Table(_)), Some(Shape::Table(_)))
             | (Some(Shape::Signature(_)), Some(Shape::Signature(_)))
@@ -212,7 +230,9 @@ impl Checker<'_, '_> {
             if cases.len() * members.len() > WIDEST.max(members.len()) {
                 return Ty::UNCHECKED;
             }
-            let extend = |case: &Vec<Ty>| Vec::from_iter(members.iter().map(|&m| [&case[..], &[m]].concat()));
+            let extend = |case: &Vec<Ty>| {
+                Vec::from_iter(members.iter().map(|&m| [&case[..], &[m]].concat()))
+            };
             cases = cases.iter().flat_map(extend).collect();
         }
         let mut members: Vec<_> = cases.into_iter().map(|case| self.meet(&case)).collect();
@@ -254,7 +274,8 @@ impl Checker<'_, '_> {
             parts.retain(|&part| part == singleton || !matches!(part, Ty::STRING | Ty::BOOLEAN));
         }
         // A table that can be called is commonly written as a table and a function.
-        let is_callable = merged.is_some() && parts.iter().all(|&part| self.graph.signature(part).is_some());
+        let is_callable =
+            merged.is_some() && parts.iter().all(|&part| self.graph.signature(part).is_some());
         parts.extend(merged.map(|table| self.graph.new_table(table, Origin::Written)));
         if kinds == Kinds::NONE && !is_callable {
             return Ty::NEVER;
@@ -270,10 +291,16 @@ impl Checker<'_, '_> {
                 Some((a, b)) => Some(self.graph.new_intersection(&[a, b], Origin::Written)),
                 None => a.or(b),
             };
-            *place = Access { read: both(place.read, access.read), write: both(place.write, access.write) };
+            *place = Access {
+                read: both(place.read, access.read),
+                write: both(place.write, access.write),
+            };
         }
         Table {
-            properties: places.into_iter().map(|(name, access)| Property { name, access }).collect(),
+            properties: places
+                .into_iter()
+                .map(|(name, access)| Property { name, access })
+                .collect(),
             indexer: left.indexer.or(right.indexer),
             metatable: left.metatable.or(right.metatable),
         }
