@@ -57,6 +57,8 @@ pub(crate) enum Node {
     /// A value that the callers of `owner` supply, with what its uses demand of it.
     Input {
         owner: FunctionId,
+        /// How many fields, items and results lie between a parameter and it.
+        depth: usize,
         uppers: Vec<Ty>,
     },
     /// The place in a signature where that input is supplied.

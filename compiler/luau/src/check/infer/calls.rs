@@ -224,6 +224,10 @@ impl Checker<'_, '_> {
             }
         }
         let values = self.arguments(call, first);
+        if lenient && self.graph.origin(function) == Origin::Inferred && values.items.is_empty() {
+            // It may well fill in one parameter when it finds another missing.
+            return Ok(());
+        }
         let Err(why) = self.relate_packs(&values, places, Surplus::MustBeNil, lenient) else {
             return Ok(());
         };

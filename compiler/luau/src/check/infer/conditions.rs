@@ -152,11 +152,23 @@ impl Checker<'_, '_> {
         Branches { ty: Ty::BOOLEAN, truthy, falsy, is_exhaustive: false }
     }
 
-    /// The `x` of `type(x)` or `typeof(x)`.
-    fn type_query(&mut self, expr: ExprId) -> Option<ExprId> {
-        let ExprKind::Call { callee, args } = &self.ast[expr].kind else { return None };
+    /// The `x` of `type(x)` or `typeof(x)`, also where a constant holds that.
+    fn type_query(&mut self, mut expr: ExprId) -> Option<ExprId> {
+        let ast = self.ast;
+        let stored = match ast[expr].kind {
+            ExprKind::Local(local) => self.values.survey.constants.get(&local).copied(),
+            _ => None,
+        };
+        expr = stored.unwrap_or(expr);
+        let ExprKind::Call { callee, args } = &ast[expr].kind else { return None };
         let is_query = self.builtin(*self.values.exprs.get(*callee)?) == Some(Builtin::Type);
-        args.first().copied().filter(|_| is_query)
+        let subject = args.first().copied().filter(|_| is_query)?;
+        if stored.is_some() {
+            matches!(ast[subject].kind, ExprKind::Local(local) if !ast[local].assigned)
+                .then_some(())?;
+            self.infer(subject, None);
+        }
+        Some(subject)
     }
 
     fn test(&mut self, subject: ExprId, test: &Test) -> Branches {

@@ -46,13 +46,15 @@ impl Checker<'_, '_> {
     /// Whether an inferred table may have a field at run time that the checker has not seen it get.
     pub(in crate::check) fn may_be_added(
         &self,
+        table: Ty,
         name: &Name,
         is_demand: bool,
         lenient: bool,
     ) -> bool {
+        let is_blank = self.is_lenient() && self.graph.table(table) == Some(&Table::default());
         (is_demand && lenient && self.values.survey.defined_fields.contains(name))
-            || (is_demand && self.values.survey.assigned_fields.contains(name))
-            || self.values.blind_writes.contains_key(name)
+            || ((is_demand || is_blank) && self.values.survey.assigned_fields.contains(name))
+            || (self.values.blind_writes.contains_key(name) && table < self.code.oldest)
     }
 
     /// A field of the metatable of a type.

@@ -23,7 +23,7 @@ impl Checker<'_, '_> {
             function.generics.iter().map(|&generic| self.generic(generic)).collect();
         let expected = hint.and_then(|hint| self.expected_signature(hint, &mut generics));
         let owner = if is_returned { self.code.frame.owner } else { id };
-        let (span, flow) = (self.code.span, self.code.flow.clone());
+        let (span, oldest, flow) = (self.code.span, self.code.oldest, self.code.flow.clone());
         let outer = std::mem::replace(&mut self.code.frame, Frame { owner, ..Frame::new(id) });
         self.code.flow = self.inherited_flow();
         let params = self.bind_parameters(id, expected.as_ref().map(|expected| &expected.params));
@@ -35,7 +35,8 @@ impl Checker<'_, '_> {
             Some(results) => self.check_end(id, results),
             None => self.inferred_results(),
         };
-        (self.code.frame, self.code.flow, self.code.span) = (outer, flow, span);
+        (self.code.frame, self.code.flow) = (outer, flow);
+        (self.code.span, self.code.oldest) = (span, oldest);
         let mut signature = Signature { generics, params, results };
         if !is_returned {
             self.generalize(id, start, &mut signature);
@@ -202,7 +203,7 @@ impl Checker<'_, '_> {
                     (None, None) if self.code.mode == Mode::NonStrict => {
                         (Ty::UNCHECKED, Ty::UNCHECKED)
                     }
-                    (None, None) => self.new_input(self.code.frame.owner),
+                    (None, None) => self.new_input(self.code.frame.owner, 0),
                 };
             self.initialize(param, annotation, value, None);
             items.push(place);

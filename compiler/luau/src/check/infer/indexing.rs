@@ -39,7 +39,7 @@ impl Checker<'_, '_> {
     }
 
     /// What the indexer of a table gives.
-    pub(super) fn item_of(&mut self, table: Ty, indexer: Indexer<Ty>) -> Ty {
+    pub(in crate::check) fn item_of(&mut self, table: Ty, indexer: Indexer<Ty>) -> Ty {
         let item = indexer.access.read.unwrap_or(Ty::UNKNOWN);
         if self.graph.is_inferred_table(table) { self.unless_placeholder(item) } else { item }
     }

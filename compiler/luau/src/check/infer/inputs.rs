@@ -21,10 +21,14 @@ use crate::check::Checker;
 use crate::check::relate::Kinds;
 use crate::graph::{Graph, Node, Origin, Ty};
 
+/// What is further inside a parameter than this is left unchecked. A function that passes both
+/// children of a node to another would otherwise have twice that one's demands.
+const DEEPEST_INPUT: usize = 5;
+
 impl Checker<'_, '_> {
     /// The slot of a new input, and the input.
-    pub(super) fn new_input(&mut self, owner: FunctionId) -> (Ty, Ty) {
-        let input = self.graph.add(Node::Input { owner, uppers: vec![] });
+    pub(super) fn new_input(&mut self, owner: FunctionId, depth: usize) -> (Ty, Ty) {
+        let input = self.graph.add(Node::Input { owner, depth, uppers: vec![] });
         (self.graph.add(Node::Slot(input)), input)
     }
 
@@ -32,14 +36,20 @@ impl Checker<'_, '_> {
         matches!(self.graph.node(self.graph.follow(ty)), Node::Input { .. })
     }
 
-    /// Requires whatever is given for `input` to fit `upper`.
-    pub(in crate::check) fn demand(&mut self, input: Ty, upper: Ty) {
-        let Node::Input { owner, uppers } = self.graph.node(input).clone() else { return };
+    /// Requires whatever is given for `input` to fit `upper`. Gives the pairs of types that must fit in turn.
+    pub(in crate::check) fn demand(&mut self, input: Ty, upper: Ty) -> Vec<(Ty, Ty)> {
+        let viewed = self.view(upper);
+        if self.graph.origin(viewed) == Origin::Usage {
+            return self.use_likewise(input, viewed);
+        }
+        let Node::Input { owner, depth, uppers } = self.graph.node(input).clone() else {
+            return vec![];
+        };
         let is_idle = |c: &mut Self, member| c.is_input(member) || c.is_unchecked(member);
         if uppers.contains(&upper)
             || self.leaves(upper).into_iter().any(|member| is_idle(self, member))
         {
-            return;
+            return vec![];
         }
         // A generic that is to be read out of an input, as `T` from `{ T }`, is an input too.
         let outputs = |graph: &Graph, ty: Ty| match graph.signature(ty) {
@@ -47,14 +57,51 @@ impl Checker<'_, '_> {
             Some(signature) => signature.results.items.clone(),
             None => graph.children(ty),
         };
+        let mut pairs = vec![];
         for part in self.graph.reachable(&[upper], outputs) {
-            if let Node::Cell { lower: Ty::NEVER, uppers } = self.graph.node(part).clone()
+            if let Node::Cell { lower: Ty::NEVER, uppers } = self.graph.node(part)
                 && part > input
             {
-                self.change(part, Node::Input { owner, uppers });
+                pairs.extend(uppers.iter().map(|&upper| (part, upper)));
+                self.change(part, Node::Input { owner, depth: depth + 1, uppers: vec![] });
             }
         }
         self.add_demand(input, upper);
+        pairs
+    }
+
+    /// Uses an input as another function uses its own, so that each has one table of its uses.
+    fn use_likewise(&mut self, input: Ty, usage: Ty) -> Vec<(Ty, Ty)> {
+        let mut pairs = vec![];
+        match self.graph.shape(usage).cloned() {
+            Some(Shape::Union(members)) => pairs.push((self.present(input), members[0])),
+            Some(Shape::Signature(signature)) => {
+                let places = signature.results.items;
+                let results = self.demand_call(input, signature.params, Some(places.len()));
+                pairs.extend(results.items.into_iter().zip(places));
+            }
+            Some(Shape::Table(table)) => {
+                for property in &table.properties {
+                    pairs.extend(
+                        property
+                            .access
+                            .read
+                            .map(|place| (self.demand_field(input, &property.name), place)),
+                    );
+                }
+                if let Some(Indexer { key, access: Access { read: Some(place), .. } }) =
+                    table.indexer
+                {
+                    let fixed = Some(self.view(key))
+                        .filter(|key| matches!(*key, Ty::NUMBER | Ty::UNCHECKED));
+                    let (own_key, value) = self.demand_items(input, fixed);
+                    pairs.push((value, place));
+                    pairs.extend(fixed.is_none().then_some((own_key, key)));
+                }
+            }
+            _ => {}
+        }
+        pairs
     }
 
     /// The input as it is once a test has found it not to be `nil`.
@@ -63,6 +110,9 @@ impl Checker<'_, '_> {
             return self.graph.follow(self.graph.children(optional)[0]);
         }
         let (slot, present) = self.derive(input);
+        if present == Ty::UNCHECKED {
+            return present;
+        }
         let optional = self.graph.new_union(vec![slot, Ty::NIL], Origin::Usage);
         self.add_demand(input, optional);
         present
@@ -236,8 +286,8 @@ impl Checker<'_, '_> {
     }
 
     fn set_demands(&mut self, input: Ty, uppers: Vec<Ty>) {
-        if let Node::Input { owner, .. } = *self.graph.node(input) {
-            self.change(input, Node::Input { owner, uppers });
+        if let Node::Input { owner, depth, .. } = *self.graph.node(input) {
+            self.change(input, Node::Input { owner, depth, uppers });
         }
     }
 
@@ -248,16 +298,17 @@ impl Checker<'_, '_> {
     /// A new input that is a part of another.
     fn derive(&mut self, input: Ty) -> (Ty, Ty) {
         match *self.graph.node(input) {
-            Node::Input { owner, .. } => self.new_input(owner),
+            Node::Input { owner, depth, .. } if depth < DEEPEST_INPUT => {
+                self.new_input(owner, depth + 1)
+            }
             _ => (Ty::UNCHECKED, Ty::UNCHECKED),
         }
     }
 
-    /// The demand that collects one kind of use of an input. It is the first of its kind.
+    /// The demand that collects one kind of use of an input.
     fn usage(&self, input: Ty, is_kind: fn(&Shape<Ty>) -> bool) -> Option<Ty> {
         let is_wanted = |&upper: &Ty| {
-            upper > input
-                && self.graph.origin(upper) == Origin::Usage
+            self.graph.origin(upper) == Origin::Usage
                 && self.graph.shape(upper).is_some_and(is_kind)
         };
         self.demands(input).into_iter().find(is_wanted)

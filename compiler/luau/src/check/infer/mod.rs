@@ -69,6 +69,8 @@ pub(super) struct Position {
     pub mode: Mode,
     /// The statement.
     pub span: Span,
+    /// The first node made in it. A table that is no older has had no chance to change.
+    oldest: Ty,
     flow: Flow,
     frame: Frame,
     /// How many loops are around the statement, in any function.
@@ -102,6 +104,7 @@ impl Position {
         Self {
             mode: ast[module].mode,
             span: ast[main].span,
+            oldest: Ty::NEVER,
             flow: Flow::default(),
             frame: Frame::new(main),
             loop_depth: 0,

@@ -26,7 +26,7 @@ impl Checker<'_, '_> {
 
     pub(super) fn statements(&mut self, block: &Block) {
         for &stat in block {
-            self.code.span = self.ast[stat].span;
+            (self.code.span, self.code.oldest) = (self.ast[stat].span, self.graph.next());
             let unsealed = self.code.unsealed.len();
             self.statement(&self.ast[stat].kind);
             for cell in self.code.unsealed.split_off(unsealed) {

@@ -17,6 +17,8 @@ pub(super) struct Survey {
     pub assigned_globals: FxHashSet<Name>,
     /// Where each local is last assigned to.
     pub last_assignments: FxHashMap<LocalId, u32>,
+    /// The value of each local that is never assigned to.
+    pub constants: FxHashMap<LocalId, ExprId>,
     pub uses_vectors: bool,
     /// The functions that are declared as fields of each local.
     pub methods: FxHashMap<LocalId, Vec<(Name, FunctionId)>>,
@@ -26,6 +28,15 @@ impl Survey {
     pub(super) fn new(ast: &Ast) -> Self {
         let mut survey = Self::default();
         for stat in ast.stats.values() {
+            if let StatKind::Local { locals, values } = &stat.kind {
+                let pairs = locals.iter().copied().zip(values.iter().copied());
+                survey.constants.extend(pairs.filter(|&(local, _)| !ast[local].assigned));
+            }
+            if let StatKind::CompoundAssign { target, .. } = stat.kind
+                && matches!(ast[target].kind, ExprKind::Local(_))
+            {
+                survey.note_target(ast, target);
+            }
             if let StatKind::Assign { targets, .. } = &stat.kind {
                 targets.iter().for_each(|&target| survey.note_target(ast, target));
             }

@@ -10,6 +10,10 @@ use super::{Clash, Goal, Mismatch, Search, Verdict, verdict};
 use crate::check::Checker;
 use crate::graph::{Node, Origin, Ty};
 
+/// A function that is applied to itself would be instantiated for ever. One comparison trusts it
+/// after this many times.
+const MOST_INSTANCES: usize = 24;
+
 /// What becomes of the values that there is no place for.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(in crate::check) enum Surplus {
@@ -90,6 +94,13 @@ impl Checker<'_, '_> {
                 if self.holds(goal, renamed, target) {
                     return Ok(());
                 }
+            }
+        }
+        if let Some(&generic) = given.generics.first() {
+            let count = self.relation.instances.entry(generic).or_default();
+            *count += 1;
+            if *count > MOST_INSTANCES {
+                return Ok(());
             }
         }
         given = self.freshen(&given).0;

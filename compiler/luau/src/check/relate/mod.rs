@@ -15,9 +15,9 @@ mod unions;
 
 use std::collections::VecDeque;
 
-use coil_types::{Path, Shape, Step};
+use coil_types::{Path, Shape, Step, Variable};
 use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::Checker;
 use crate::graph::{Node, Origin, Ty};
@@ -31,6 +31,8 @@ pub(super) struct Relation {
     attempts: usize,
     assumed: IndexSet<(Ty, Ty), FxBuildHasher>,
     refuted: FxHashSet<(Ty, Ty)>,
+    /// How often each generic function has been given new variables.
+    instances: FxHashMap<Variable, usize>,
     /// The nodes that have been changed, with what they were.
     trail: Vec<(Ty, Node)>,
 }
@@ -177,7 +179,11 @@ impl Checker<'_, '_> {
                 parts.iter().rev().for_each(|&part| search.refine(goal, goal.sub, part));
             }
             (_, Node::Input { .. }, _) => {}
-            (Node::Input { .. }, ..) => self.demand(sub, goal.sup),
+            (Node::Input { .. }, ..) => {
+                for (sub, sup) in self.demand(sub, goal.sup) {
+                    search.queue.push_back(Goal { sub, sup, ..goal });
+                }
+            }
             _ if sub == Ty::ANY || sub == Ty::UNCHECKED => {}
             _ => return self.compare(goal, sub, sup, search),
         }

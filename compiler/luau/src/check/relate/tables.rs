@@ -80,7 +80,7 @@ impl Checker<'_, '_> {
             match found {
                 Some(found) => search.descend(goal, Step::Field(name.clone()), found, place),
                 None if own.is_some() => return Err(Clash::Access(name.clone(), "read")),
-                None if is_inferred && self.may_be_added(name, is_demand, goal.lenient) => {}
+                None if is_inferred && self.may_be_added(sub, name, is_demand, goal.lenient) => {}
                 None if (is_inferred || is_demand || wanted.write.is_none())
                     && self.holds(goal, Ty::NIL, place) => {}
                 None => return Err(Clash::MissingProperty(name.clone())),
@@ -154,6 +154,7 @@ impl Checker<'_, '_> {
         search.descend(goal, Step::Key, own.key, wanted.key);
         if let Some(place) = wanted.access.read {
             let found = own.access.read.ok_or_else(|| Clash::Access("[...]".into(), "read"))?;
+            let found = if origin == Origin::Written { found } else { self.item_of(sub, own) };
             search.descend(goal, Step::Item, found, place);
         }
         if let Some(value) =
