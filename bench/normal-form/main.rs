@@ -1,7 +1,8 @@
 //! How the cost of the normal form grows, beside what egg takes just to load the same graph.
 //!
-//! `cargo bench -p coil-types [-- LARGEST [FAMILY]]` prints Markdown. Each measurement runs in a process of its own, and
-//! reads its processor time and peak memory from Linux's `/proc`.
+//! `cargo bench -p coil-types [-- LARGEST [FAMILY]]` prints Markdown. Growth is from a tenth of the nodes.
+//! Each measurement runs in a process of its own, and reads its processor time and peak memory
+//! from Linux's `/proc`.
 
 mod families;
 
@@ -11,7 +12,7 @@ use coil_types::{Draft, Field, Shape, Types};
 use egg::{EGraph, Id, Symbol, SymbolLang};
 use families::Graph;
 
-const RUNS: usize = 3;
+const RUNS: usize = 2;
 const SMALL_DRAFTS: usize = 20_000;
 
 fn main() {
@@ -30,20 +31,19 @@ fn main() {
 fn report(largest: usize, filter: &str) {
     let smaller = largest / 10;
     println!(
-        "| Family | {smaller} nodes | {largest} nodes | Growth of time | Growth of memory | egg's load | Ratio |"
+        "| Family | {largest} nodes | egg's load | Ratio | Growth of time | of egg's | of memory |"
     );
     println!("|---|--:|--:|--:|--:|--:|--:|");
     for (index, family) in
         families::ALL.iter().enumerate().filter(|(_, family)| family.name.contains(filter))
     {
-        let (small, large) = (best("coil", index, smaller), best("coil", index, largest));
-        let egg = best("egg", index, largest).seconds;
-        let (time, memory) = (large.seconds / small.seconds, large.bytes / small.bytes);
-        let (name, small, large) = (family.name, small.seconds, large.seconds);
-        println!(
-            "| {name} | {small:.3} s | {large:.2} s | {time:.1} | {memory:.1} | {egg:.2} s | {:.1} |",
-            large / egg
-        );
+        let [ours, eggs] =
+            ["coil", "egg"].map(|job| [smaller, largest].map(|size| best(job, index, size)));
+        let (name, time, egg_time) = (family.name, ours[1].seconds, eggs[1].seconds);
+        print!("| {name} | {time:.2} s | {egg_time:.2} s | {:.1} ", time / egg_time);
+        let growths =
+            [time / ours[0].seconds, egg_time / eggs[0].seconds, ours[1].bytes / ours[0].bytes];
+        println!("{}|", growths.map(|growth| format!("| {growth:.1} ")).concat());
     }
     if filter.is_empty() {
         println!("\n| Nodes in the old ring | Time for each new cycle |\n|--:|--:|");
@@ -61,7 +61,7 @@ struct Cost {
     bytes: f64,
 }
 
-/// The quickest of a few runs.
+/// The quickest of the runs.
 fn best(job: &str, family: usize, size: usize) -> Cost {
     let run = |_| {
         let mut command = Command::new(std::env::current_exe().unwrap());

@@ -1,4 +1,17 @@
 //! A complete normal form for recursive structural types.
+//!
+//! A [`Types`] table gives two types the same [`TypeId`] and [`Fingerprint`] exactly when their infinite
+//! unrollings are equal, up to the laws of unions and intersections and the names of bound variables.
+//!
+//! | To | Use |
+//! |---|---|
+//! | put one constructor over canonical types | [`Types::intern`] |
+//! | enter types with cycles | [`Draft`] and [`Types::normalize`] |
+//! | declare aliases with parameters | [`Aliases`] and [`check_recursion`] |
+//! | learn how a value is stored | [`Types::representation`] |
+//! | tell why two types are equal, or where they differ | [`Types::compare`] |
+//!
+//! `docs/normal-form.md` gives the algorithm and the argument for it.
 
 mod alias;
 mod binders;

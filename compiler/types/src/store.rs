@@ -24,6 +24,8 @@ pub struct Types {
     entries: Vec<Entry>,
     /// The first member of each cyclic component, by the hash of the whole.
     components: FxHashMap<blake3::Hash, TypeId>,
+    /// What the laws made of each shape that was interned through them.
+    rewritten: FxHashMap<Shape<TypeId>, TypeId>,
     /// By first member, for the components that a later cycle has pointed into.
     pub(crate) indexes: FxHashMap<TypeId, ComponentIndex>,
     pub(crate) representations: FxHashMap<TypeId, TypeId>,
@@ -57,8 +59,8 @@ impl Default for Types {
 impl Types {
     /// A new table.
     pub fn new() -> Self {
-        let (shapes, entries, components, indexes, representations) = Default::default();
-        let mut types = Self { shapes, entries, components, indexes, representations };
+        let (shapes, entries, components, rewritten, indexes, representations) = Default::default();
+        let mut types = Self { shapes, entries, components, rewritten, indexes, representations };
         types.insert(Shape::Singleton(Literal::Nil));
         types
     }
@@ -79,7 +81,12 @@ impl Types {
         if !laws::may_apply(self, &shape) {
             return Ok(self.insert(shape));
         }
-        Ok(self.add_by_laws(vec![shape.map(Link::Stored)])?[0])
+        if let Some(&ty) = self.rewritten.get(&shape) {
+            return Ok(ty);
+        }
+        let ty = self.add_by_laws(vec![shape.map(Link::Stored)])?[0];
+        self.rewritten.insert(shape, ty);
+        Ok(ty)
     }
 
     /// The outermost constructor of a type.

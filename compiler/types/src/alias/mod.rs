@@ -65,7 +65,7 @@ pub enum Term {
 }
 
 /// A [`Shape::Application`] for the front end to reduce.
-#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
 pub struct Call<'a> {
     /// The type function.
     pub function: &'a Name,
@@ -73,6 +73,8 @@ pub struct Call<'a> {
     pub args: &'a [TypeId],
     /// A term that makes the call.
     pub at: TermId,
+    /// For a function that instantiates aliases itself.
+    pub aliases: &'a mut Aliases,
 }
 
 #[derive(Default)]
@@ -135,7 +137,7 @@ impl Aliases {
         for (node, at) in self.expansion.calls.drain(..) {
             self.reducer.sites.entry(self.unreduced[node.index()]).or_insert(at);
         }
-        self.reducer.reduce(types, self.unreduced[root.index()], term, reduce)
+        reduce::reduce(self, types, self.unreduced[root.index()], term, reduce)
     }
 
     /// The instances as they were written, with their aliases' names.

@@ -7,7 +7,7 @@
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::{Call, TermId};
+use super::{Aliases, Call, TermId};
 use crate::budget::Budget;
 use crate::{Draft, DraftId, Shape, TypeError, TypeId, Types};
 
@@ -31,35 +31,30 @@ impl Reducer {
     pub(super) fn result(&self, ty: TypeId) -> Option<TypeId> {
         self.reduced.get(&ty).copied()
     }
+}
 
-    pub(super) fn reduce(
-        &mut self,
-        types: &mut Types,
-        root: TypeId,
-        at: TermId,
-        hook: Hook<'_>,
-    ) -> Result<TypeId, TypeError> {
-        let mut run = Run {
-            types,
-            state: self,
-            at,
-            hook,
-            budget: Budget::new(COPY_LIMIT, "nodes copied for type functions"),
-        };
-        for ty in run.unreduced(&[root]) {
-            if run.types.is_recursive(ty) {
-                run.reduce_cycle(ty)?;
-            } else {
-                run.reduce_node(ty)?;
-            }
+pub(super) fn reduce(
+    aliases: &mut Aliases,
+    types: &mut Types,
+    root: TypeId,
+    at: TermId,
+    hook: Hook<'_>,
+) -> Result<TypeId, TypeError> {
+    let budget = Budget::new(COPY_LIMIT, "nodes copied for type functions");
+    let mut run = Run { types, aliases, at, hook, budget };
+    for ty in run.unreduced(&[root]) {
+        if run.types.is_recursive(ty) {
+            run.reduce_cycle(ty)?;
+        } else {
+            run.reduce_node(ty)?;
         }
-        Ok(self.result(root).unwrap_or(root))
     }
+    Ok(aliases.reducer.result(root).unwrap_or(root))
 }
 
 struct Run<'a> {
     types: &'a mut Types,
-    state: &'a mut Reducer,
+    aliases: &'a mut Aliases,
     /// The term to blame when no better one is known.
     at: TermId,
     hook: Hook<'a>,
@@ -68,7 +63,7 @@ struct Run<'a> {
 
 impl Run<'_> {
     fn known(&self, ty: TypeId) -> Option<TypeId> {
-        if self.types.has_application(ty) { self.state.result(ty) } else { Some(ty) }
+        if self.types.has_application(ty) { self.aliases.reducer.result(ty) } else { Some(ty) }
     }
 
     /// The types that `roots` reach and that are yet to be reduced, bottom-up.
@@ -91,7 +86,7 @@ impl Run<'_> {
         let rebuilt = self.types.try_intern(shape)?;
         self.inherit_site(ty, rebuilt);
         let result = if self.is_callable(rebuilt) { self.ask(rebuilt) } else { None };
-        self.state.reduced.insert(ty, result.unwrap_or(rebuilt));
+        self.aliases.reducer.reduced.insert(ty, result.unwrap_or(rebuilt));
         Ok(())
     }
 
@@ -106,7 +101,7 @@ impl Run<'_> {
             images = self.replace(&images, &results)?;
             results = self.next_results(&images);
             if results.is_empty() {
-                self.state.reduced.extend(members.into_iter().zip(images));
+                self.aliases.reducer.reduced.extend(members.into_iter().zip(images));
                 return Ok(());
             }
         }
@@ -148,15 +143,18 @@ impl Run<'_> {
     }
 
     fn ask(&mut self, call: TypeId) -> Option<TypeId> {
-        if let Some(&answer) = self.state.answers.get(&call) {
+        if let Some(&answer) = self.aliases.reducer.answers.get(&call) {
             return answer;
         }
         let Shape::Application { function, args } = self.types.shape(call).clone() else {
             return None;
         };
-        let at = self.state.sites.get(&call).copied().unwrap_or(self.at);
-        let answer = (self.hook)(self.types, Call { function: &function, args: &args, at });
-        self.state.answers.insert(call, answer);
+        let at = self.aliases.reducer.sites.get(&call).copied().unwrap_or(self.at);
+        let answer = (self.hook)(
+            self.types,
+            Call { function: &function, args: &args, at, aliases: self.aliases },
+        );
+        self.aliases.reducer.answers.insert(call, answer);
         answer
     }
 
@@ -192,8 +190,8 @@ impl Run<'_> {
     }
 
     fn inherit_site(&mut self, old: TypeId, new: TypeId) {
-        if let Some(&at) = self.state.sites.get(&old) {
-            self.state.sites.entry(new).or_insert(at);
+        if let Some(&at) = self.aliases.reducer.sites.get(&old) {
+            self.aliases.reducer.sites.entry(new).or_insert(at);
         }
     }
 }

@@ -32,7 +32,8 @@ pub(super) fn absorb(
     }
     let kept: Vec<Link> = (0..members.len()).filter(|&i| !dropped[i]).map(|i| members[i]).collect();
     let is_smaller = kept.len() < members.len();
-    Ok(is_smaller.then(|| if is_union { Shape::Union(kept) } else { Shape::Intersection(kept) }))
+    let set = if is_union { Shape::Union } else { Shape::Intersection };
+    Ok(is_smaller.then_some(set(kept)))
 }
 
 /// A property by name, or the indexer.

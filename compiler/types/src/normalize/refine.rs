@@ -143,7 +143,14 @@ impl Partition {
             let start = blocks.last().map_or(0, |block| block.end);
             blocks.push(Block { start, end: start + run.len() as u32, waiting: true });
         }
-        let splitters = (0..blocks.len() as u32).collect();
+        // A colour says which edges a node has, so the partition is stable against the whole graph, and
+        // one block need not be a splitter.
+        let mut splitters: Vec<u32> = (0..blocks.len() as u32).collect();
+        if let Some(largest) = (0..blocks.len()).max_by_key(|&it| blocks[it].end - blocks[it].start)
+        {
+            blocks[largest].waiting = false;
+            splitters.remove(largest);
+        }
         Self { nodes, position_of, block_of: colours, blocks, splitters }
     }
 
