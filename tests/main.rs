@@ -8,6 +8,7 @@ mod numbers;
 mod optimizer;
 mod process;
 mod programs;
+mod roc_checking;
 mod roc_lowering;
 mod round_trip;
 mod support;

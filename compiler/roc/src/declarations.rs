@@ -21,7 +21,7 @@ struct Term<'a>(&'a Written);
 impl Program {
     /// Checks the declarations that have been read since the last call, and gives them.
     pub(crate) fn settle_declarations(&mut self, sources: &Sources) -> Vec<DeclarationId> {
-        let new: Vec<DeclarationId> = self.unsettled().collect();
+        let new: Vec<DeclarationId> = (0..).map_while(|index| self.unsettled(index)).collect();
         if new.is_empty() {
             return new;
         }
@@ -37,28 +37,31 @@ impl Program {
             });
             used
         });
-        let mut expanded = Vec::new();
+        let mut recursive = Vec::new();
         let mut guarded = FxHashSet::default();
         for (index, &id) in new.iter().enumerate() {
             let parameters = self.declarations[id].body.variables.len();
             // Generic types are expanded where they are used, unless a cycle may hide a fault.
-            let is_needed =
-                parameters == 0 || uses.is_cyclic(index) || self.recursion == Recursion::Nominal;
+            let is_needed = parameters == 0 || uses.is_cyclic(index);
             if is_needed && !self.is_built_in(self.declarations[id].module) {
                 let ty = self.representation(id, &vec![Ty::ERROR; parameters]);
                 self.refuse_bare_wrapping(id, ty, &mut guarded);
-                expanded.push(id);
+                if uses.is_cyclic(index) {
+                    recursive.push((id, ty));
+                }
             }
         }
-        if self.recursion == Recursion::Nominal {
-            self.refuse_recursive_aliases(&expanded, sources);
+        if self.recursion == Recursion::Nominal && !recursive.is_empty() {
+            self.refuse_recursive_aliases(&recursive, sources);
         }
         new
     }
 
-    pub(crate) fn unsettled(&self) -> impl Iterator<Item = DeclarationId> + use<> {
-        (self.settled as u32..self.declarations.len() as u32)
-            .map(|raw| DeclarationId::from_raw(raw.into()))
+    /// One of the declarations that have been read but not checked.
+    pub(crate) fn unsettled(&self, index: usize) -> Option<DeclarationId> {
+        let position = self.settled + index;
+        (position < self.declarations.len())
+            .then(|| DeclarationId::from_raw((position as u32).into()))
     }
 
     /// Gives each parameter the kinds and abilities that its uses need: in `Bag a : Dict a (Num b)`,

@@ -10,6 +10,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::expand::MAX_INSTANCES;
+use crate::print::Printer;
 use crate::program::{GlobalId, Program};
 use crate::store::{Content, Entry, GENERIC, Head, Number, Row, RowKind, Ty};
 
@@ -75,6 +76,10 @@ impl Program {
                     };
                     stack.extend(args.iter().copied().zip(parts));
                 }
+                // Bare tags, which this use takes for functions.
+                Content::Row(_) if matches!(types.shape(concrete), Shape::Function { .. }) => {
+                    substitution.bound.insert(ty, concrete);
+                }
                 Content::Row(Row { kind, .. }) => {
                     let mut remaining = entries_of(types.shape(concrete));
                     let (entries, tail) = self.store.flatten(ty);
@@ -134,6 +139,39 @@ impl Program {
         false
     }
 
+    /// Types without variables as they were written, with the names of their aliases.
+    pub(crate) fn draft(
+        &mut self,
+        roots: &[Ty],
+        types: &mut Types,
+    ) -> Result<(Draft, Vec<DraftId>), TypeError> {
+        let mut substitution = Substitution::default();
+        let mut conversion = Conversion::new(self, &mut substitution, types);
+        conversion.is_verbatim = true;
+        let roots: Vec<Child> = conversion.children(roots);
+        let (mut draft, mut ids) = (Draft::new(), Vec::new());
+        let mut next = 0;
+        while let Some(&ty) = conversion.pending.get_index(next) {
+            let id = Child::Pending(next).in_draft(&mut draft, &mut ids);
+            let content = conversion.program.store.content(ty).clone();
+            if let Content::Alias { real, .. } = content {
+                let real = conversion.child(real).in_draft(&mut draft, &mut ids);
+                draft.alias(id, real);
+            } else {
+                let shape = conversion.shape(ty)?.map(|child| child.in_draft(&mut draft, &mut ids));
+                draft.define(id, shape);
+            }
+            if let Content::Alias { name: Some(_), .. } | Content::Apply(Head::Opaque(_), _) =
+                content
+            {
+                draft.name(id, Printer::show_one(conversion.program, ty));
+            }
+            next += 1;
+        }
+        let roots = roots.into_iter().map(|root| root.in_draft(&mut draft, &mut ids)).collect();
+        Ok((draft, roots))
+    }
+
     /// The type that implements the ability, when its member is used at `member_type`.
     pub(crate) fn subject(
         &mut self,
@@ -189,6 +227,8 @@ struct Conversion<'a> {
     /// Whether the node in hand has looked at a generic variable, or at a node that depends on one.
     depends: bool,
     opaque_instances: usize,
+    /// Keeps aliases as nodes, and converts again what is known.
+    is_verbatim: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -206,10 +246,21 @@ impl<'a> Conversion<'a> {
         types: &'a mut Types,
     ) -> Self {
         let pending = IndexSet::default();
-        Conversion { program, substitution, types, pending, depends: false, opaque_instances: 0 }
+        Conversion {
+            program,
+            substitution,
+            types,
+            pending,
+            depends: false,
+            opaque_instances: 0,
+            is_verbatim: false,
+        }
     }
 
     fn child(&mut self, ty: Ty) -> Child {
+        if self.is_verbatim {
+            return Child::Pending(self.pending.insert_full(self.program.store.root(ty)).0);
+        }
         let ty = self.program.store.resolve(ty);
         if let Some(&known) = self.program.canonical.get(&ty) {
             return Child::Known(known);
@@ -351,14 +402,24 @@ impl<'a> Conversion<'a> {
     }
 }
 
-fn normalize(shapes: &[Shape<Child>], types: &mut Types) -> Result<Vec<TypeId>, TypeError> {
-    let mut draft = Draft::new();
-    let ids: Vec<DraftId> = shapes.iter().map(|_| draft.reserve()).collect();
-    for (&id, shape) in ids.iter().zip(shapes) {
-        let shape = shape.map(|child| match child {
+impl Child {
+    /// `ids` has the nodes of the draft that have been reserved for pending ones.
+    fn in_draft(self, draft: &mut Draft, ids: &mut Vec<DraftId>) -> DraftId {
+        match self {
             Child::Known(known) | Child::Bound(known) => draft.existing(known),
-            Child::Pending(index) => ids[index],
-        });
+            Child::Pending(index) => {
+                ids.resize_with(ids.len().max(index + 1), || draft.reserve());
+                ids[index]
+            }
+        }
+    }
+}
+
+fn normalize(shapes: &[Shape<Child>], types: &mut Types) -> Result<Vec<TypeId>, TypeError> {
+    let (mut draft, mut ids) = (Draft::new(), Vec::new());
+    for (index, shape) in shapes.iter().enumerate() {
+        let id = Child::Pending(index).in_draft(&mut draft, &mut ids);
+        let shape = shape.map(|child| child.in_draft(&mut draft, &mut ids));
         draft.define(id, shape);
     }
     let normalized = types.normalize(draft)?;

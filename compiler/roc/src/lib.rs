@@ -30,7 +30,7 @@ mod written;
 
 use coil_ir::{Checked, Context, Goal, Options, Signature};
 use coil_source::{Diagnostic, FileId, Span};
-use coil_types::{TypeId, Types};
+use coil_types::{Draft, DraftId, TypeError, TypeId, Types};
 
 use crate::expand::Purpose;
 use crate::instance::Substitution;
@@ -96,6 +96,17 @@ impl Checked for CheckedRoc {
         self.canonical(ty, span, context)
     }
 
+    fn written(
+        &mut self,
+        expressions: &[&str],
+        context: &mut Context<'_>,
+    ) -> Option<(Draft, Vec<DraftId>)> {
+        let named = expressions.iter().map(|expression| self.type_named(expression, context));
+        let (roots, spans): (Vec<Ty>, Vec<Span>) = named.collect::<Option<_>>()?;
+        let draft = self.program.draft(&roots, context.types);
+        self.reported(draft, *spans.first()?, context)
+    }
+
     fn declaration(&self, name: &str) -> Option<Span> {
         let types = &self.program.modules[self.root].scope.types;
         match types.get(&self.program.symbols.get(name)?)?.target {
@@ -132,9 +143,18 @@ impl CheckedRoc {
 
     fn canonical(&mut self, ty: Ty, span: Span, context: &mut Context<'_>) -> Option<TypeId> {
         let converted = self.program.canonical(ty, &mut Substitution::default(), context.types);
-        if let (true, Err(error)) = (self.program.report(context), &converted) {
+        self.reported(converted, span, context)
+    }
+
+    fn reported<T>(
+        &mut self,
+        result: Result<T, TypeError>,
+        span: Span,
+        context: &mut Context<'_>,
+    ) -> Option<T> {
+        if let (true, Err(error)) = (self.program.report(context), &result) {
             context.diagnostics.push(Diagnostic::error(span, error.to_string()));
         }
-        converted.ok()
+        result.ok()
     }
 }

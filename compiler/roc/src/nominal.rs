@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use coil_source::{Diagnostic, Sources};
+use coil_source::{Diagnostic, Sources, Span};
 use coil_types::{Components, strongly_connected_components};
 use rustc_hash::FxHashSet;
 
@@ -24,41 +24,31 @@ pub(crate) struct Group {
 const RULE: &str = "under `--recursion=nominal`, a type may recur only through an opaque type";
 
 impl Program {
-    /// Reports one alias of each cycle.
+    /// Takes the declarations that mention themselves, with their expansions, and reports one
+    /// alias of each cycle.
     pub(crate) fn refuse_recursive_aliases(
         &mut self,
-        declarations: &[DeclarationId],
+        recursive: &[(DeclarationId, Ty)],
         sources: &Sources,
     ) {
-        let mut expansions = Vec::new();
-        for &id in declarations {
-            let args = vec![Ty::ERROR; self.declarations[id].body.variables.len()];
-            expansions.push(self.representation(id, &args));
-        }
         let cycles = self.cycles();
         let mut reported = FxHashSet::default();
-        for (&id, ty) in declarations.iter().zip(expansions) {
-            let node = self.store.resolve(ty).index();
-            if !cycles.is_cyclic(node) || !reported.insert(cycles.component_of(node)) {
-                continue;
+        for &(id, ty) in recursive {
+            let (declaration, node) = (&self.declarations[id], self.store.resolve(ty).index());
+            if declaration.nominal.is_none()
+                && cycles.is_cyclic(node)
+                && reported.insert(cycles.component_of(node))
+            {
+                let names = declaration.body.variables.iter().filter_map(|it| it.name);
+                let head: Vec<&str> = [declaration.name.symbol]
+                    .into_iter()
+                    .chain(names)
+                    .map(|it| &self.symbols[it])
+                    .collect();
+                let error =
+                    not_opaque(declaration.name.span, &head, declaration.body.ty.span, sources);
+                self.diagnostics.push(error);
             }
-            let (declaration, name) = (&self.declarations[id], self.declaration_name(id));
-            let (head, body) = (declaration.name.span, declaration.body.ty.span);
-            let text = sources.text(head.file);
-            let head_text =
-                text[head.start as usize..body.start as usize].split(':').next().unwrap_or(name);
-            let definition = format!(
-                "{} := {}",
-                head_text.trim_end(),
-                &text[body.start as usize..body.end as usize]
-            );
-            let error =
-                Diagnostic::error(head, format!("`{name}` is a recursive type that is not opaque"))
-                    .note(RULE);
-            self.diagnostics.push(match declaration.nominal {
-                None => error.help(format!("define it as an opaque type:\n    {definition}")),
-                Some(_) => error.help(format!("recur through `{name}` itself")),
-            });
         }
     }
 
@@ -113,4 +103,15 @@ impl Program {
             children
         })
     }
+}
+
+/// The error for a recursive type with a name. `head` is that name and its parameters.
+pub(crate) fn not_opaque(span: Span, head: &[&str], body: Span, sources: &Sources) -> Diagnostic {
+    let body = &sources.text(body.file)[body.start as usize..body.end as usize];
+    let error =
+        Diagnostic::error(span, format!("`{}` is a recursive type that is not opaque", head[0]));
+    error.note(RULE).help(match head[0].starts_with(char::is_uppercase) {
+        true => format!("define it as an opaque type:\n    {} := {body}", head.join(" ")),
+        false => "define it as an opaque type, with `:=`".into(),
+    })
 }

@@ -142,7 +142,7 @@ impl<'a> Printer<'a> {
     fn has_grown(&self, id: DeclarationId, real: Ty) -> bool {
         match &self.program.declarations[id].body.ty.kind {
             WrittenKind::Row(RowKind::Union, tags, None) => {
-                self.program.store.flatten(real).0.len() > tags.len()
+                self.program.store.width(real) > tags.len()
             }
             _ => false,
         }
@@ -250,7 +250,7 @@ impl<'a> Printer<'a> {
     }
 
     fn variable(&mut self, ty: Ty, var: &Var, place: Place, is_output: bool) -> String {
-        if let Some(kind) = var.kinds.only_row().filter(|_| var.name.is_none()) {
+        if let Some(kind) = var.kinds.only_row().filter(|_| !var.rigid || var.name.is_none()) {
             return brackets(kind, "") + &self.rest(ty, kind, is_output);
         }
         let name = self.occurrence(ty, var);
@@ -267,7 +267,8 @@ impl<'a> Printer<'a> {
     fn occurrence(&mut self, ty: Ty, var: &Var) -> String {
         if self.is_rehearsal {
             *self.occurrences.entry(ty).or_default() += 1;
-            self.taken.extend(var.name.map(|name| self.program.symbols[name].to_owned()));
+            let written = var.name.filter(|_| var.rigid);
+            self.taken.extend(written.map(|name| self.program.symbols[name].to_owned()));
         }
         let is_alone = self.occurrences.get(&ty).is_none_or(|&count| count < 2);
         let is_plain = !(var.rigid && var.name.is_some()) && !shows_abilities(var);
@@ -279,10 +280,17 @@ impl<'a> Printer<'a> {
             return String::new();
         }
         if !self.names.contains_key(&ty) {
-            let written = self.program.store.as_var(ty).and_then(|var| var.name);
-            let written = written.map(|name| self.program.symbols[name].to_owned());
-            let is_free = |name: &String| !self.names.values().any(|used| used == name);
-            let name = written.filter(is_free).unwrap_or_else(|| self.next_letter());
+            // A flexible variable keeps the name that it had in some annotation, if that is free.
+            let hint = self.program.store.as_var(ty).and_then(|var| {
+                let name = &self.program.symbols[var.name?];
+                let is_free = match var.rigid {
+                    true => self.names.values().all(|used| used != name),
+                    false => !self.taken.contains(name),
+                };
+                is_free.then(|| name.to_owned())
+            });
+            let name = hint.unwrap_or_else(|| self.next_letter());
+            self.taken.insert(name.clone());
             self.names.insert(ty, name);
             self.named.push(ty);
         }

@@ -210,8 +210,18 @@ pub(crate) struct Local {
     pub name: ast::Name,
     pub used: bool,
     pub ty: Ty,
-    /// If it is defined as a number, which each use may take at another type.
-    pub literal: Option<ast::Number>,
+    pub stand_in: Option<StandIn>,
+}
+
+/// What takes the place of each use of a local.
+#[derive(Clone)]
+pub(crate) enum StandIn {
+    /// Its definition, since each use may take a literal at another type.
+    Number(ast::Number),
+    /// A crash, since it has an annotation but no definition.
+    Crash,
+    /// A call with `{}`. It is a value that mentions itself, and has been made a function.
+    Call,
 }
 
 impl Program {

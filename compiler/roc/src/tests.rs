@@ -15,6 +15,9 @@ fn the_whole_library_checks_without_a_diagnostic() {
     }
     let globals: Vec<_> = program.globals.iter().map(|(id, _)| id).collect();
     let checked = program.check_globals(&globals, &mut sources);
+    for opaque in program.declarations.iter().map(|(id, _)| id).collect::<Vec<_>>() {
+        program.check_claims(opaque);
+    }
     let describe = |it: &coil_source::Diagnostic| {
         let (label, file) = (&it.labels[0], sources.path(it.labels[0].span.file).display());
         format!(

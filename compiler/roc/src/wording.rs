@@ -42,3 +42,8 @@ pub(crate) fn listed(names: &[impl AsRef<str>]) -> String {
 pub(crate) fn the(noun: &str, names: &[impl AsRef<str>]) -> String {
     format!("the {noun}{} {}", if names.len() == 1 { "" } else { "s" }, listed(names))
 }
+
+/// The warning for a lone annotation, and what a program says when it crashes there.
+pub(crate) fn undefined(name: &str) -> String {
+    format!("`{name}` has an annotation but no definition")
+}

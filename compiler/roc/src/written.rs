@@ -1,5 +1,7 @@
 //! Types as the program writes them, with their names resolved.
 
+use std::rc::Rc;
+
 use coil_source::Span;
 use coil_types::Name;
 
@@ -10,7 +12,7 @@ use crate::syntax::Symbol;
 /// The type of an annotation, or the body of an alias or opaque type.
 #[derive(Clone, Debug)]
 pub(crate) struct Annotation {
-    pub ty: std::rc::Rc<Written>,
+    pub ty: Rc<Written>,
     /// For an alias or opaque type, its parameters.
     pub variables: Vec<Variable>,
 }
@@ -26,13 +28,13 @@ pub(crate) struct Variable {
     pub abilities: Vec<AbilityId>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Written {
     pub kind: WrittenKind,
     pub span: Span,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum WrittenKind {
     /// An index into [`Annotation::variables`].
     Variable(usize),
@@ -48,7 +50,7 @@ pub(crate) enum WrittenKind {
     Error,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct WrittenEntry {
     pub label: Name,
     pub ty: Written,

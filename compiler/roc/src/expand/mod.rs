@@ -17,7 +17,7 @@ use crate::store::{Args, Content, Entry, Head, Kinds, Level, MAX_NODES, RowKind,
 use crate::written::{Variable, Written, WrittenEntry, WrittenKind};
 
 /// How many instances of aliases and opaque types with parameters one type may need.
-pub(crate) const MAX_INSTANCES: usize = 100_000;
+pub(crate) const MAX_INSTANCES: usize = 250_000;
 
 #[derive(Default)]
 pub(crate) struct Expansions {

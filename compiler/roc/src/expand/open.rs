@@ -95,7 +95,9 @@ impl Expander<'_> {
             return instance;
         }
         let store = &self.program.store;
-        let (reached, edges) = reach(store, instance, args, at);
+        let Some((reached, edges)) = reach(store, instance, args, at) else {
+            return self.open_top(instance, level, at);
+        };
         let mut changes: Vec<bool> = (reached.iter())
             .map(|&(ty, at)| matches!(store.content(ty), Content::Row(row) if opens(row, at)))
             .collect();
@@ -129,11 +131,41 @@ impl Expander<'_> {
         }
         copies[0].unwrap_or(instance)
     }
+
+    /// Opens only the outermost union or record of an instance.
+    fn open_top(&mut self, instance: Ty, level: Level, at: Position) -> Ty {
+        let store = &self.program.store;
+        let (Content::Alias { name, args, .. }, Content::Row(row)) =
+            (store.content(instance).clone(), store.real(instance))
+        else {
+            return instance;
+        };
+        if !opens(row, at) {
+            return instance;
+        }
+        let mut content = Content::Row(row.clone());
+        match &mut content {
+            Content::Row(row) if row.kind == RowKind::Union => {
+                row.rest = Some(self.open_rest(level))
+            }
+            _ => {
+                content = content.map(|child| {
+                    if child == Ty::OPTIONAL { self.optional(level, at) } else { child }
+                })
+            }
+        }
+        let real = self.program.store.add(content, level);
+        self.program.store.add(Content::Alias { name, args, real }, level)
+    }
 }
 
-/// The nodes that an instance reaches, and the edges between them. If they are too many, only the
-/// instance and its outermost structure.
-fn reach(store: &Store, instance: Ty, args: &[Ty], at: Position) -> (Reached, Vec<(usize, usize)>) {
+/// The nodes that an instance reaches, and the edges between them, unless they are too many.
+fn reach(
+    store: &Store,
+    instance: Ty,
+    args: &[Ty],
+    at: Position,
+) -> Option<(Reached, Vec<(usize, usize)>)> {
     let args: Vec<Ty> = args.iter().map(|&arg| store.root(arg)).collect();
     let mut reached = Reached::from_iter([(store.root(instance), at)]);
     let mut edges = Vec::new();
@@ -142,9 +174,7 @@ fn reach(store: &Store, instance: Ty, args: &[Ty], at: Position) -> (Reached, Ve
         let content = store.content(ty);
         parts += if let Content::Row(row) = content { row.entries().len() } else { 1 };
         if parts > MAX_OPENED {
-            let top =
-                [(store.root(instance), reached[0].1), (store.resolve(instance), reached[0].1)];
-            return (Reached::from_iter(top), vec![(0, 1)]);
+            return None;
         }
         for (child, at) in child_positions(content, at) {
             let child = store.root(child);
@@ -156,7 +186,7 @@ fn reach(store: &Store, instance: Ty, args: &[Ty], at: Position) -> (Reached, Ve
         }
         next += 1;
     }
-    (reached, edges)
+    Some((reached, edges))
 }
 
 fn child_positions(content: &Content, at: Position) -> Vec<(Ty, Position)> {

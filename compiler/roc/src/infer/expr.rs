@@ -4,10 +4,11 @@ use coil_source::{Diagnostic, Span};
 
 use super::group::Binder;
 use super::{Inference, Reason};
-use crate::program::DeclarationId;
+use crate::program::{DeclarationId, LocalId, StandIn};
 use crate::store::{Content, Entry, Head, Kinds, Number, RowKind, Ty};
 use crate::syntax::ast::{self, NumberValue};
 use crate::tree::{Branch, Expr, ExprKind, Label, Sugar};
+use crate::wording::undefined;
 
 impl Inference<'_> {
     pub(super) fn check(&mut self, expr: &mut Expr, expected: Ty, reason: Reason<'_>) {
@@ -29,7 +30,7 @@ impl Inference<'_> {
             }
             ExprKind::Number(number) => self.number(number, span, expected, reason),
             ExprKind::List(items) if let Some(item) = self.known_item(expected) => {
-                items.iter_mut().for_each(|it| self.check(it, item, Reason::Item(None)));
+                self.items(items, item, Reason::Item(None));
             }
             _ => {
                 let actual = self.infer(expr);
@@ -50,12 +51,7 @@ impl Inference<'_> {
                 parts.iter_mut().for_each(|part| self.check(part, Ty::STR, Reason::Interpolation));
                 Ty::STR
             }
-            &mut ExprKind::Local(id) => {
-                if let Some(number) = &self.program.locals[id].literal {
-                    expr.kind = ExprKind::Number(number.clone());
-                }
-                self.use_of(Binder::Local(id), span)
-            }
+            &mut ExprKind::Local(id) => self.local(id, expr),
             ExprKind::Global(id) => self.use_of(Binder::Global(*id), span),
             ExprKind::List(items) => self.list(items),
             ExprKind::Tuple(items) => {
@@ -146,6 +142,29 @@ impl Inference<'_> {
         (self.program.declared_type(id, &args), self.program.representation(id, &args))
     }
 
+    fn local(&mut self, id: LocalId, expr: &mut Expr) -> Ty {
+        let (ty, span) = (self.use_of(Binder::Local(id), expr.span), expr.span);
+        let typed = |kind, ty| Expr { kind, ty, span };
+        match self.program.locals[id].stand_in.clone() {
+            None => {}
+            Some(StandIn::Number(number)) => expr.kind = ExprKind::Number(number),
+            Some(StandIn::Crash) => {
+                let message = ExprKind::Str(undefined(self.program.local_name(id)));
+                expr.kind = ExprKind::Crash(Box::new(typed(message, Ty::STR)));
+            }
+            Some(StandIn::Call) => {
+                let (unit, result) = (Ty::empty(RowKind::Record), self.fresh());
+                let function = self.program.store.function(&[unit], result, Ty::PURE);
+                self.constrain(ty, function, span, Reason::Recursion(self.program.locals[id].name));
+                let args = vec![typed(ExprKind::Record(Vec::new()), unit)];
+                expr.kind =
+                    ExprKind::Call(Box::new(typed(ExprKind::Local(id), ty)), args, Sugar::None);
+                return result;
+            }
+        }
+        ty
+    }
+
     fn literal(&mut self, number: &ast::Number, span: Span) -> Ty {
         if let Some(suffix) = number.suffix {
             self.check_fit(&number.value, Number::of_suffix(suffix), span);
@@ -189,8 +208,19 @@ impl Inference<'_> {
 
     fn list(&mut self, items: &mut [Expr]) -> Ty {
         let (item, first) = (self.fresh(), items.first().map(|first| first.span));
-        items.iter_mut().for_each(|it| self.check(it, item, Reason::Item(first)));
+        self.items(items, item, Reason::Item(first));
         self.program.store.apply(Head::List, [item])
+    }
+
+    /// After one item has an error, the others need not match: they would likely repeat it.
+    fn items(&mut self, items: &mut [Expr], mut expected: Ty, reason: Reason<'_>) {
+        for item in items {
+            let reported = self.program.diagnostics.len();
+            self.check(item, expected, reason);
+            if self.program.diagnostics[reported..].iter().any(Diagnostic::is_error) {
+                expected = Ty::ERROR;
+            }
+        }
     }
 
     /// The type of a field of a record, or of an item of a tuple.

@@ -8,7 +8,7 @@ use coil_source::{Diagnostic, Span};
 
 use super::{Inference, Reason};
 use crate::expand::{Purpose, Signature};
-use crate::program::{AnnotationId, GlobalId, LocalId};
+use crate::program::{AnnotationId, GlobalId, LocalId, StandIn};
 use crate::store::{GENERIC, Kinds, Level, Ty};
 use crate::syntax::ast;
 use crate::tree::{Expect, Expr, ExprKind, LocalFunction, Pattern, PatternKind, Statement};
@@ -105,6 +105,20 @@ impl Inference<'_> {
     pub(super) fn statements(&mut self, statements: &mut [Statement]) {
         for statement in statements {
             match statement {
+                &mut Statement::Let(
+                    Pattern { kind: PatternKind::Bind(local), .. },
+                    annotation,
+                    ref mut value,
+                ) if matches!(self.program.locals[local].stand_in, Some(StandIn::Crash)) => {
+                    let name = self.program.locals[local].name;
+                    self.group(&mut [Member {
+                        binder: Binder::Local(local),
+                        name,
+                        annotation,
+                        value,
+                    }]);
+                    *statement = Statement::Functions(Vec::new());
+                }
                 Statement::Let(pattern, annotation, value) => {
                     self.value(pattern, *annotation, value)
                 }
@@ -148,8 +162,9 @@ impl Inference<'_> {
             let number = number.clone();
             self.group(&mut [Member { binder: Binder::Local(local), name, annotation, value }]);
             pattern.ty = self.program.locals[local].ty;
-            self.program.locals[local].literal =
-                (self.program.store.level(pattern.ty) == GENERIC).then_some(number);
+            if self.program.store.level(pattern.ty) == GENERIC {
+                self.program.locals[local].stand_in = Some(StandIn::Number(number));
+            }
             return;
         }
         let ty = match annotation {

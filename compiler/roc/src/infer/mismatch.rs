@@ -124,9 +124,12 @@ impl Explainer<'_> {
 
     /// What the printed types do not show of a variable.
     fn variables(&self) -> Option<String> {
-        let is_number = |content: &Content| match content {
-            Content::Var(var) => var.kinds.is_numeric(),
-            other => matches!(other, Content::Apply(Head::Number(_), _)),
+        let would_fit = |var: &Var, other: &Content| match other {
+            Content::Apply(Head::Number(number), _) => {
+                var.kinds.widened().contains(Kinds::number(*number))
+            }
+            Content::Var(other) => var.kinds.widened().overlaps(other.kinds),
+            _ => false,
         };
         let about = |var: &Var, other: &Content| match var.name {
             Some(name) if var.rigid => {
@@ -136,7 +139,10 @@ impl Explainer<'_> {
                     &self.program.symbols[name]
                 ))
             }
-            _ if var.kinds.is_numeric() && var.kinds != var.kinds.widened() && is_number(other) => {
+            _ if var.kinds.is_numeric()
+                && var.kinds != var.kinds.widened()
+                && would_fit(var, other) =>
+            {
                 let names: Vec<&str> = var.kinds.numbers().map(Number::name).collect();
                 Some(format!("a literal here fits only in {}", listed(&names)))
             }

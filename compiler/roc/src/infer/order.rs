@@ -10,7 +10,9 @@ use rustc_hash::FxBuildHasher;
 use super::group::{Binder, Member};
 use super::{Inference, Reason};
 use crate::nominal::Group;
-use crate::program::{GlobalId, ModuleId, Program, Reference, State};
+use crate::program::{
+    Conformance, DeclarationId, Derivable, GlobalId, ModuleId, Program, Reference, State,
+};
 use crate::resolve::{Resolver, node};
 use crate::store::{Content, Kinds, RowKind, Ty};
 use crate::syntax::ast::HeaderKind;
@@ -70,19 +72,28 @@ impl Program {
                 component.iter().map(|&index| globals[index]).collect();
             members.sort_unstable();
             let is_recursive = components.is_cyclic(component[0]);
-            if is_recursive {
-                self.refuse_circular_values(&members);
-            }
+            let is_circular = is_recursive && self.refuse_circular_values(&members);
             let uses =
                 members.iter().flat_map(|&id| self.references(id)).map(|it| it.target).collect();
             let first = self.store.len();
+            let reported = self.diagnostics.len();
             Inference::new(self).globals(&members, is_recursive);
+            if is_recursive && !is_circular && self.diagnostics.len() == reported {
+                self.refuse_recursive_data(&members);
+            }
             groups.push(Group { members, uses, nodes: first..self.store.len() });
         }
         for id in declarations {
-            Inference::new(self).check_claims(id);
+            if !self.is_built_in(self.declarations[id].module) {
+                self.check_claims(id);
+            }
         }
         groups
+    }
+
+    /// Checks what an opaque type says that it implements, once those functions are checked.
+    pub(crate) fn check_claims(&mut self, opaque: DeclarationId) {
+        Inference::new(self).check_claims(opaque);
     }
 
     /// The unchecked definitions that the roots reach. The implementations of abilities come first,
@@ -99,10 +110,8 @@ impl Program {
                     waiting.extend(self.references(id).iter().map(|reference| reference.target));
                 }
             }
-            for id in self.unsettled().skip(scanned) {
-                let claims = self.declarations[id].implements.iter();
-                let pairs = claims.flat_map(|claim| claim.members.iter().flatten());
-                waiting.extend(pairs.map(|&(_, function)| function));
+            while let Some(id) = self.unsettled(scanned) {
+                waiting.extend(self.implementations_to_check(id, sources));
                 scanned += 1;
             }
             if waiting.is_empty() {
@@ -114,6 +123,31 @@ impl Program {
         }
     }
 
+    /// Of the library's implementations only the annotations are needed, and only for a generic type.
+    fn implementations_to_check(
+        &mut self,
+        id: DeclarationId,
+        sources: &mut Sources,
+    ) -> Vec<GlobalId> {
+        let declaration = &self.declarations[id];
+        let is_own = !self.is_built_in(declaration.module);
+        let matters = |claim: &&Conformance| {
+            let derivable = self.abilities[claim.ability].derivable;
+            is_own
+                || (derivable != Some(Derivable::Always) && !declaration.body.variables.is_empty())
+        };
+        let pairs = declaration
+            .implements
+            .iter()
+            .filter(matters)
+            .flat_map(|it| it.members.iter().flatten());
+        let mut functions: Vec<GlobalId> = pairs.map(|&(_, function)| function).collect();
+        if !is_own {
+            functions.drain(..).for_each(|function| self.resolve_global(function, sources));
+        }
+        functions
+    }
+
     fn references(&self, id: GlobalId) -> &[Reference] {
         match &self.globals[id].state {
             State::Resolved(_, references) => references,
@@ -122,7 +156,8 @@ impl Program {
     }
 
     /// A value may mention itself, but not in a way that must be followed to compute it.
-    fn refuse_circular_values(&mut self, members: &[GlobalId]) {
+    /// Gives whether one does.
+    fn refuse_circular_values(&mut self, members: &[GlobalId]) -> bool {
         let is_function = |id: GlobalId| {
             matches!(
                 &self.globals[id].state,
@@ -139,15 +174,27 @@ impl Program {
             let mut cycle: Vec<GlobalId> = cycle.iter().map(|&index| members[index]).collect();
             cycle.sort_unstable();
             let Some(&value) = cycle.iter().find(|&&id| !is_function(id)) else { continue };
-            let message =
-                format!("the value `{}` is defined in terms of itself", self.global_name(value));
-            let error = Diagnostic::error(self.globals[value].name.span, message);
-            let others = cycle.iter().filter(|&&id| id != value).take(4);
-            let error = others
-                .fold(error, |error, &id| error.also(self.globals[id].name.span, "by way of this"));
-            errors.push(error.note("computing it would never end"));
+            errors.push(self.circular(value, &cycle));
         }
+        let is_circular = !errors.is_empty();
         self.diagnostics.extend(errors);
+        is_circular
+    }
+
+    /// A value that holds no function has nowhere to keep a mention of itself for later.
+    fn refuse_recursive_data(&mut self, members: &[GlobalId]) {
+        let is_data = |&&id: &&GlobalId| !self.store.may_hold_function(self.globals[id].ty);
+        self.diagnostics.extend(members.iter().find(is_data).map(|&id| self.circular(id, members)));
+    }
+
+    fn circular(&self, value: GlobalId, cycle: &[GlobalId]) -> Diagnostic {
+        let message =
+            format!("the value `{}` is defined in terms of itself", self.global_name(value));
+        let error = Diagnostic::error(self.globals[value].name.span, message);
+        let others = cycle.iter().filter(|&&id| id != value).take(4);
+        let error = others
+            .fold(error, |error, &id| error.also(self.globals[id].name.span, "by way of this"));
+        error.note("computing it would never end")
     }
 
     /// A module's expects, and the definitions that they use.
@@ -218,10 +265,10 @@ impl Program {
             self.diagnostics.push(Diagnostic::warning(import.module.span, message));
         }
         for module in self.order.iter().map(|&module| &self.modules[module]) {
-            let is_private =
-                |name| module.header.kind != HeaderKind::Missing && !module.exposes.contains(name);
+            let is_public =
+                |name| module.header.kind == HeaderKind::Missing || module.exposes.contains(name);
             for global in module.globals.iter().map(|&id| &self.globals[id]) {
-                if !global.used && is_private(&global.name.symbol) {
+                if !global.used && !is_public(&global.name.symbol) {
                     let message = format!("`{}` is never used", &self.symbols[global.name.symbol]);
                     self.diagnostics.push(Diagnostic::warning(global.name.span, message));
                 }

@@ -53,11 +53,6 @@ impl Program {
         for (id, statement) in &types {
             resolver.define_type(*id, statement, &implementations);
         }
-        for (name, id) in implementations.into_iter().filter(|(_, id)| !self.globals[*id].used) {
-            let member = self.modules[module].scope.values[&name].span;
-            let error = duplicate(&self.symbols[name], self.globals[id].name.span, member);
-            self.diagnostics.push(error.note("no opaque type lists it as an implementation"));
-        }
         self.check_exposes(module);
     }
 
@@ -143,7 +138,8 @@ impl Program {
         TypeName::Ability(ability)
     }
 
-    /// A definition that is named like an ability's member goes into `implementations` instead.
+    /// A definition that is named like an ability's member goes into `implementations` instead, where
+    /// only `implements` can find it.
     fn declare_values(
         &mut self,
         module: ModuleId,

@@ -1,21 +1,27 @@
 //! Blocks. As at the top level, a definition may use a later one, and functions may call each other.
 
+use std::rc::Rc;
+
 use coil_source::{Diagnostic, Span};
 use coil_types::strongly_connected_components;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Resolver, Value, node};
-use crate::program::{LocalId, Scope};
+use super::pattern::pattern_node;
+use super::{Mention, Resolver, Value, node};
+use crate::program::{AnnotationId, LocalId, Scope, StandIn};
+use crate::store::{Head, RowKind};
 use crate::syntax::ast::{self, StatementKind};
-use crate::tree::{Expect, ExprKind, LocalFunction, Pattern, PatternKind, Statement};
+use crate::tree::{Expect, Expr, ExprKind, LocalFunction, Pattern, PatternKind, Statement};
+use crate::written::{Written, WrittenKind};
 
 /// A statement between the binding of its names and its place in the sorted block.
 struct Pending<'s> {
     syntax: &'s ast::Statement,
     pattern: Option<Pattern>,
     resolved: Option<Statement>,
-    /// The locals that it uses, from anywhere.
-    uses: Vec<LocalId>,
+    /// The locals that it uses, from anywhere, each with how many lambdas are around the use.
+    uses: Vec<(LocalId, usize)>,
+    may_return: bool,
 }
 
 impl Resolver<'_> {
@@ -33,25 +39,26 @@ impl Resolver<'_> {
                 pattern,
                 resolved: None,
                 uses: self.locals_since(mentioned),
+                may_return: false,
             });
         }
         for statement in &mut pending {
-            let mentioned = self.mentions.len();
+            let (mentioned, returns) = (self.mentions.len(), self.returns);
             statement.resolved = self.statement(statement.syntax, statement.pattern.take());
             statement.uses.extend(self.locals_since(mentioned));
+            statement.may_return = self.returns > returns;
         }
         let components = strongly_connected_components(pending.len(), |index| {
-            pending[index].uses.iter().rev().filter_map(|local| owners.get(local).copied())
+            pending[index].uses.iter().rev().filter_map(|(local, _)| owners.get(local).copied())
         });
         let mut sorted = Vec::with_capacity(pending.len());
         for component in components.iter() {
             let mut members = component.to_vec();
             members.sort_unstable();
-            let members = members.iter().filter_map(|&index| pending[index].resolved.take());
             if components.is_cyclic(component[0]) {
-                self.recursive_group(members.collect(), &mut sorted);
+                self.recursive_group(&members, &mut pending, &owners, &mut sorted);
             } else {
-                sorted.extend(members);
+                sorted.extend(pending[members[0]].resolved.take());
             }
         }
         sorted
@@ -68,10 +75,10 @@ impl Resolver<'_> {
             };
             let (mentioned, outer_locals) = (this.mentions.len(), this.program.locals.len());
             let condition = this.expr(condition);
-            let defined = this.bound[bound..].iter().map(|&(local, _)| (Value::Local(local), span));
+            let defined = this.bound[bound..].iter().map(|&(local, _)| Value::Local(local));
             let mut seen = FxHashSet::default();
             let mut shown = Vec::new();
-            for (value, span) in defined.chain(this.mentions[mentioned..].iter().copied()) {
+            for value in defined.chain(this.mentions[mentioned..].iter().map(|it| it.value)) {
                 let (name, kind) = match value {
                     Value::Local(id) if (u32::from(id.into_raw()) as usize) < outer_locals => {
                         (this.program.local_name(id), ExprKind::Local(id))
@@ -131,14 +138,8 @@ impl Resolver<'_> {
     fn statement_pattern(&mut self, statement: &ast::Statement) -> Option<Pattern> {
         match &statement.kind {
             StatementKind::Value { pattern, .. } => Some(self.pattern(pattern)),
-            StatementKind::ImportFile { name, .. } => Some(self.binder(*name)),
-            StatementKind::Declaration { name, .. } => {
-                let message =
-                    format!("`{}` has an annotation but no definition", self.text(name.symbol));
-                self.report(
-                    Diagnostic::error(name.span, message).help("put the definition right below it"),
-                );
-                None
+            StatementKind::ImportFile { name, .. } | StatementKind::Declaration { name, .. } => {
+                Some(self.binder(*name))
             }
             _ => None,
         }
@@ -168,38 +169,98 @@ impl Resolver<'_> {
                 let (annotation, value) = self.data_file(path, *path_span, annotation.as_ref());
                 Statement::Let(pattern?, annotation, value)
             }
+            StatementKind::Declaration { name, annotation } => {
+                let local = &mut self.program.locals[self.locals[&name.symbol]];
+                (local.stand_in, local.used) = (Some(StandIn::Crash), true);
+                Statement::Let(pattern?, Some(self.annotation(annotation)), self.undefined(*name))
+            }
             StatementKind::Expect(condition) => {
                 Statement::Expect(self.expect(condition, statement.span))
             }
-            StatementKind::Expr(expr) => Statement::Run(self.expr(expr)),
+            StatementKind::Expr(expr) => {
+                if let ast::ExprKind::Return(_) = expr.kind {
+                    self.report(Diagnostic::warning(
+                        expr.span,
+                        "the code after this `return` is never run",
+                    ));
+                }
+                Statement::Run(self.expr(expr))
+            }
             _ => return None,
         })
     }
 
-    /// Joins statements that refer to each other. Only functions may.
-    fn recursive_group(&mut self, members: Vec<Statement>, sorted: &mut Vec<Statement>) {
+    /// Joins statements that refer to each other. A value among them becomes a function of `{}`.
+    fn recursive_group(
+        &mut self,
+        members: &[usize],
+        pending: &mut [Pending<'_>],
+        owners: &FxHashMap<LocalId, usize>,
+        sorted: &mut Vec<Statement>,
+    ) {
+        // The uses that are followed when a value is computed or a function is called.
+        let cycles = strongly_connected_components(members.len(), |index| {
+            let statement = &pending[members[index]];
+            let own = usize::from(matches!(statement.resolved, Some(Statement::Functions(_))));
+            let followed =
+                statement.uses.iter().filter(|(_, lambdas)| *lambdas <= self.lambdas + own);
+            followed
+                .filter_map(|(local, _)| members.binary_search(owners.get(local)?).ok())
+                .collect::<Vec<_>>()
+        });
         let mut functions = Vec::new();
-        for member in members {
-            match member {
-                Statement::Functions(more) => functions.extend(more),
-                other => {
-                    if let Statement::Let(pattern, ..) = &other {
-                        let error = Diagnostic::error(
-                            pattern.span,
-                            "this value is defined in terms of itself",
-                        );
-                        self.report(error.note("in a block, only functions can be recursive"));
-                    }
-                    sorted.push(other);
+        for (index, &member) in members.iter().enumerate() {
+            let can_wait = !cycles.is_cyclic(index) && !pending[member].may_return;
+            match pending[member].resolved.take() {
+                Some(Statement::Functions(more)) => functions.extend(more),
+                Some(Statement::Let(
+                    Pattern { kind: PatternKind::Bind(local), .. },
+                    annotation,
+                    value,
+                )) if can_wait => {
+                    functions.push(self.delayed(local, annotation, value));
                 }
+                Some(Statement::Let(pattern, annotation, value)) => {
+                    let error =
+                        Diagnostic::error(pattern.span, "this value is defined in terms of itself");
+                    self.report(error.note("computing it would never end"));
+                    sorted.push(Statement::Let(pattern, annotation, value));
+                }
+                other => sorted.extend(other),
             }
         }
         sorted.push(Statement::Functions(functions));
     }
 
-    fn locals_since(&self, mentioned: usize) -> Vec<LocalId> {
-        let local = |&(value, _): &(Value, Span)| match value {
-            Value::Local(local) => Some(local),
+    /// `x = value` as `x = |{}| value`.
+    fn delayed(
+        &mut self,
+        local: LocalId,
+        annotation: Option<AnnotationId>,
+        value: Expr,
+    ) -> LocalFunction {
+        self.program.locals[local].stand_in = Some(StandIn::Call);
+        if let Some(annotation) = annotation {
+            let ty = &mut self.program.annotations[annotation].ty;
+            let written = |kind| Written { kind, span: ty.span };
+            let unit = written(WrittenKind::Row(RowKind::Record, Vec::new(), None));
+            let pure = written(WrittenKind::Builtin(Head::Pure, Vec::new()));
+            *ty = Rc::new(written(WrittenKind::Builtin(
+                Head::Function,
+                vec![unit, Written::clone(ty), pure],
+            )));
+        }
+        let (span, unit) = (value.span, pattern_node(PatternKind::Record(Vec::new()), value.span));
+        LocalFunction {
+            local,
+            annotation,
+            lambda: node(ExprKind::Lambda(vec![unit], Box::new(value)), span),
+        }
+    }
+
+    fn locals_since(&self, mentioned: usize) -> Vec<(LocalId, usize)> {
+        let local = |mention: &Mention| match mention.value {
+            Value::Local(local) => Some((local, mention.lambdas)),
             Value::Global(_) => None,
         };
         self.mentions[mentioned..].iter().filter_map(local).collect()

@@ -91,6 +91,7 @@ impl Resolver<'_> {
     }
 
     pub(super) fn check_inside_function(&mut self, what: &str, span: Span) {
+        self.returns += 1;
         if self.lambdas == 0 {
             let error = Diagnostic::error(span, format!("`{what}` is outside of any function"));
             self.report(error.note("it leaves the function around it, and here there is none"));
@@ -127,12 +128,14 @@ impl Resolver<'_> {
     }
 
     fn lambda(&mut self, parameters: &[ast::Pattern], body: &ast::Expr) -> ExprKind {
+        let returns = self.returns;
         self.lambdas += 1;
         let lambda = self.scoped(|this| {
             let parameters = parameters.iter().map(|it| this.pattern(it)).collect();
             ExprKind::Lambda(parameters, this.boxed(body))
         });
         self.lambdas -= 1;
+        self.returns = returns;
         lambda
     }
 

@@ -19,6 +19,7 @@ use crate::store::Ty;
 use crate::syntax::Symbol;
 use crate::syntax::ast::{self, StatementKind};
 use crate::tree::{Body, Branch, Expr, ExprKind, Sugar};
+use crate::wording::undefined;
 
 /// After this many diagnostics, no more time is spent on looking for similar names.
 const MAX_SUGGESTIONS: usize = 200;
@@ -35,12 +36,21 @@ pub(crate) struct Resolver<'a> {
     /// In the later alternatives of a branch: the locals of the first that are still to be bound.
     alternative: Option<Vec<LocalId>>,
     /// Every use of a variable so far.
-    mentions: Vec<(Value, Span)>,
+    mentions: Vec<Mention>,
+    /// How many early returns the innermost lambda has so far.
+    returns: usize,
     pub references: Vec<Reference>,
     /// How many lambdas are around.
     lambdas: usize,
     /// How many of them run when the definition does: 1 if it is a function.
     own_lambdas: usize,
+}
+
+#[derive(Clone, Copy)]
+struct Mention {
+    value: Value,
+    /// How many lambdas are around it.
+    lambdas: usize,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -94,6 +104,7 @@ impl<'a> Resolver<'a> {
             references,
             lambdas,
             own_lambdas,
+            returns: 0,
         }
     }
 
@@ -109,12 +120,7 @@ impl<'a> Resolver<'a> {
                 (Some(self.annotation(annotation)), Body::Primitive)
             }
             StatementKind::Declaration { name, annotation } => {
-                let message =
-                    format!("`{}` has an annotation but no definition", self.text(name.symbol));
-                let warning = Diagnostic::warning(name.span, &message);
-                self.report(warning.note("a program that uses it will crash"));
-                let crash = ExprKind::Crash(Box::new(node(ExprKind::Str(message), name.span)));
-                (Some(self.annotation(annotation)), Body::Expr(node(crash, name.span)))
+                (Some(self.annotation(annotation)), Body::Expr(self.undefined(*name)))
             }
             StatementKind::ImportFile { path, path_span, annotation, .. } => {
                 let (annotation, value) = self.data_file(path, *path_span, annotation.as_ref());
@@ -122,6 +128,15 @@ impl<'a> Resolver<'a> {
             }
             _ => (None, Body::Expr(node(ExprKind::Error, statement.span))),
         }
+    }
+
+    /// What a lone annotation stands for.
+    fn undefined(&mut self, name: ast::Name) -> Expr {
+        let message = undefined(self.text(name.symbol));
+        let warning =
+            Diagnostic::warning(name.span, &message).note("a program that uses it will crash");
+        self.report(warning.help("put the definition right below it"));
+        node(ExprKind::Crash(Box::new(node(ExprKind::Str(message), name.span))), name.span)
     }
 
     /// One name of a top-level destructuring, as `when whole is pattern -> name`.
@@ -175,7 +190,7 @@ impl<'a> Resolver<'a> {
         let Some(qualifier) = path.module else {
             if let Some(&local) = self.locals.get(&name.symbol) {
                 self.program.locals[local].used = true;
-                self.mentions.push((Value::Local(local), span));
+                self.mentions.push(Mention { value: Value::Local(local), lambdas: self.lambdas });
                 return node(ExprKind::Local(local), span);
             }
             let found = self.look_up(|scope| scope.values.get(&name.symbol));
@@ -199,7 +214,7 @@ impl<'a> Resolver<'a> {
     }
 
     fn global(&mut self, target: GlobalId, span: Span) -> Expr {
-        self.mentions.push((Value::Global(target), span));
+        self.mentions.push(Mention { value: Value::Global(target), lambdas: self.lambdas });
         let immediate = self.lambdas <= self.own_lambdas;
         self.references.push(Reference { target, immediate, called: false });
         node(ExprKind::Global(target), span)
@@ -272,7 +287,7 @@ impl<'a> Resolver<'a> {
     /// Brings a new local into scope.
     fn bind(&mut self, name: ast::Name) -> LocalId {
         let local =
-            self.program.locals.alloc(Local { name, used: false, ty: Ty::ERROR, literal: None });
+            self.program.locals.alloc(Local { name, used: false, ty: Ty::ERROR, stand_in: None });
         let hidden = self.locals.insert(name.symbol, local);
         self.bound.push((local, hidden));
         // A block's later definitions are in scope too, but hiding one of those confuses nobody.

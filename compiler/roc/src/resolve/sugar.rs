@@ -169,7 +169,7 @@ impl Resolver<'_> {
     fn temporary(&mut self, span: Span) -> (Pattern, Expr) {
         let name = ast::Name { symbol: self.program.symbols.intern("_"), span };
         let local =
-            self.program.locals.alloc(Local { name, used: true, ty: Ty::ERROR, literal: None });
+            self.program.locals.alloc(Local { name, used: true, ty: Ty::ERROR, stand_in: None });
         (pattern_node(PatternKind::Bind(local), span), node(ExprKind::Local(local), span))
     }
 }

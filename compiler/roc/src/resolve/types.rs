@@ -3,10 +3,12 @@
 use std::rc::Rc;
 
 use coil_source::{Diagnostic, Span};
+use coil_types::Recursion;
 use rustc_hash::FxHashMap;
 
 use super::Resolver;
 use crate::modules::refuse_by_name;
+use crate::nominal::not_opaque;
 use crate::program::{AbilityId, AnnotationId, TypeName};
 use crate::store::{Head, Kinds, Number, RowKind};
 use crate::syntax::Symbol;
@@ -190,11 +192,35 @@ impl Resolver<'_> {
                 self.row(RowKind::Tuple, items, extension.as_deref(), scope)
             }
             TypeKind::As { body, name, parameters } => {
-                scope.binders.push((name.symbol, parameters.iter().map(|it| it.symbol).collect()));
-                WrittenKind::Recursive(Box::new(self.written(body, scope)))
+                self.recursive(body, *name, parameters, scope)
             }
         };
         Written { kind, span }
+    }
+
+    /// `body as Name a b`.
+    fn recursive(
+        &mut self,
+        body: &ast::Type,
+        name: ast::Name,
+        parameters: &[ast::Name],
+        scope: &mut TypeScope,
+    ) -> WrittenKind {
+        let binder = scope.binders.len();
+        scope.binders.push((name.symbol, parameters.iter().map(|it| it.symbol).collect()));
+        let body = self.written(body, scope);
+        if self.program.recursion == Recursion::Nominal {
+            let mut recurs = false;
+            body.walk(&mut |part| {
+                recurs |= matches!(part.kind, WrittenKind::Back(it) if it == binder)
+            });
+            if recurs {
+                let head: Vec<&str> =
+                    [&name].into_iter().chain(parameters).map(|it| self.text(it.symbol)).collect();
+                self.report(not_opaque(name.span, &head, body.span, self.sources));
+            }
+        }
+        WrittenKind::Recursive(Box::new(body))
     }
 
     fn all_written(&mut self, types: &[ast::Type], scope: &mut TypeScope) -> Vec<Written> {
@@ -228,7 +254,7 @@ impl Resolver<'_> {
         let name = self.text(declared.symbol);
         let error = match variable.name {
             Some(_) => Diagnostic::error(span, format!("`{text}` is not a parameter of `{name}`"))
-                .help(format!("add it after the name, as in `{name} {text}`")),
+                .help(format!("add `{text}` to the parameters after `{name}`")),
             None => {
                 Diagnostic::error(span, format!("the definition of `{name}` cannot use `{text}`"))
                     .help(format!("give it a parameter instead, as in `{name} a`"))

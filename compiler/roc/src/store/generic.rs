@@ -1,6 +1,6 @@
 //! Levels: lowering them, generalizing, and instantiating.
 
-use super::{Content, GENERIC, Kinds, Level, MAX_NODES, Store, Ty, Undo, Var};
+use super::{Content, GENERIC, Level, MAX_NODES, Store, Ty, Undo, Var};
 
 /// How many nodes one use of a generic definition may copy.
 pub(crate) const MAX_TYPE_SIZE: usize = 250_000;
@@ -18,7 +18,7 @@ impl Store {
         let mut children = Vec::new();
         let mut next = 0;
         while let Some(&ty) = young.get(next) {
-            self.content(ty).for_each_child(|child| children.push(child));
+            self.content(ty).for_each_open_child(|child| children.push(child));
             for child in children.drain(..) {
                 parents.extend(self.enlist(child, level, &mut young).map(|child| (child, next)));
             }
@@ -31,7 +31,6 @@ impl Store {
             let node = &mut self.nodes[ty.index()];
             node.level = level;
             if let Content::Var(var) = &mut node.content {
-                var.kinds = settled(var.kinds);
                 var.sealed = None;
                 generic.push(index);
             }
@@ -74,12 +73,12 @@ impl Store {
             match self.content(original).clone() {
                 Content::Var(var) => {
                     let level = if var.rigid { level } else { flexible_level };
-                    let copy = Var { rigid: false, name: None, sealed: None, ..var };
+                    let copy = Var { rigid: false, sealed: None, ..var };
                     self.add(Content::Var(copy), level)
                 }
                 content => {
                     let copy =
-                        content.map(|child| match self.enlist(child, floor, &mut originals) {
+                        content.map_open(|child| match self.enlist(child, floor, &mut originals) {
                             Some(index) => Ty::from_index(first + index),
                             None => child,
                         });
@@ -101,7 +100,7 @@ impl Store {
             let node = &mut self.nodes[root.index()];
             if node.level > level {
                 self.trail.push(Undo::Level(root, std::mem::replace(&mut node.level, level)));
-                node.content.for_each_child(|child| stack.push(child));
+                node.content.for_each_open_child(|child| stack.push(child));
             }
         }
     }
@@ -121,7 +120,22 @@ impl Store {
     }
 }
 
-/// Once a union is generic, its tags have been taken for values and not for functions.
-fn settled(kinds: Kinds) -> Kinds {
-    if kinds.only_row().is_some() { kinds.without(Kinds::CONSTRUCTOR) } else { kinds }
+/// Like `for_each_child` and `map`, but these may leave out children that reach no variable.
+impl Content {
+    fn for_each_open_child(&self, visit: impl FnMut(Ty)) {
+        match self {
+            Content::Row(row) if row.is_ground => row.rest.into_iter().for_each(visit),
+            _ => self.for_each_child(visit),
+        }
+    }
+
+    fn map_open(self, replace: impl FnMut(Ty) -> Ty) -> Content {
+        match self {
+            Content::Row(mut row) if row.is_ground => {
+                row.rest = row.rest.map(replace);
+                Content::Row(row)
+            }
+            _ => self.map(replace),
+        }
+    }
 }

@@ -11,6 +11,7 @@ mod rows;
 mod unify;
 
 use coil_types::Name;
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 pub(crate) use self::generic::MAX_TYPE_SIZE;
@@ -265,6 +266,22 @@ impl Store {
 
     pub(crate) fn is_error(&self, ty: Ty) -> bool {
         matches!(self.real(ty), Content::Error)
+    }
+
+    pub(crate) fn may_hold_function(&self, ty: Ty) -> bool {
+        let (mut waiting, mut seen) = (vec![ty], FxHashSet::default());
+        while let Some(ty) = waiting.pop() {
+            match self.real(ty) {
+                Content::Apply(Head::Function | Head::Opaque(_), _) | Content::Error => {
+                    return true;
+                }
+                content if seen.insert(self.resolve(ty)) => {
+                    content.for_each_child(|it| waiting.push(it))
+                }
+                _ => {}
+            }
+        }
+        false
     }
 
     pub(crate) fn level(&self, ty: Ty) -> Level {

@@ -35,6 +35,8 @@ pub(crate) struct Row {
     pub rest: Option<Ty>,
     shared: Rc<[Entry]>,
     range: Range<u32>,
+    /// No entry reaches a variable, so walks that look for variables pass them all by.
+    pub(super) is_ground: bool,
 }
 
 /// The nodes that make up a row type.
@@ -56,7 +58,7 @@ impl Entry {
 impl Row {
     pub(crate) fn new(kind: RowKind, mut entries: Vec<Entry>, rest: Option<Ty>) -> Row {
         sort_and_hide(&mut entries);
-        Row { kind, rest, range: 0..entries.len() as u32, shared: entries.into() }
+        Row { kind, rest, range: 0..entries.len() as u32, shared: entries.into(), is_ground: false }
     }
 
     pub(crate) fn entries(&self) -> &[Entry] {
@@ -70,7 +72,7 @@ impl Row {
     /// A part of its entries, closed.
     pub(super) fn slice(&self, part: Range<usize>) -> Row {
         let range = self.range.start + part.start as u32..self.range.start + part.end as u32;
-        Row { kind: self.kind, rest: None, shared: self.shared.clone(), range }
+        Row { rest: None, range, ..self.clone() }
     }
 
     pub(super) fn shares_entries(&self, other: &Row) -> bool {
@@ -89,9 +91,7 @@ impl Row {
         }
         let rest = self.rest.map(replace);
         match changed {
-            Some(all) => {
-                Row { kind: self.kind, rest, range: 0..all.len() as u32, shared: all.into() }
-            }
+            Some(all) => Row::new(self.kind, all, rest),
             None => Row { rest, ..self.clone() },
         }
     }
@@ -123,8 +123,9 @@ impl Store {
             return rest.unwrap_or(Ty::empty(kind));
         }
         let children = entries.iter().flat_map(|entry| [entry.ty, entry.presence]);
-        let level = self.highest_level(children.chain(rest));
-        self.add(Content::Row(Row::new(kind, entries, rest)), level)
+        let level = self.highest_level(children);
+        let row = Row { is_ground: level == 0, ..Row::new(kind, entries, rest) };
+        self.add(Content::Row(row), level.max(self.highest_level(rest)))
     }
 
     pub(crate) fn tuple(&mut self, items: &[Ty], rest: Option<Ty>) -> Ty {
@@ -147,6 +148,11 @@ impl Store {
     pub(crate) fn flatten(&self, ty: Ty) -> (Vec<Entry>, Option<Ty>) {
         let chain = self.chain(ty);
         (chain.entries(), chain.tail)
+    }
+
+    /// How many entries a row type has, counting any that are hidden.
+    pub(crate) fn width(&self, ty: Ty) -> usize {
+        self.chain(ty).len()
     }
 
     /// The entry of a row type that has this label.

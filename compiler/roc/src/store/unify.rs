@@ -231,6 +231,7 @@ impl Unifier<'_> {
             return Err(Cause::Different);
         }
         kept.sealed = kept.sealed.into_iter().chain(other.sealed).min();
+        kept.name = kept.name.or(other.name);
         kept.add_abilities(&other.abilities);
         if !kept.kinds.contains(Kinds::OTHER) {
             // A number or a row cannot have every ability.

@@ -97,39 +97,23 @@ impl<'a> Search<'a> {
             Shape::Tag(name, payload, _) => Some((&**name, payload)),
             _ => None,
         });
-        let (entries, tail) = self.store.flatten(union);
-        self.steps += entries.len() / 16;
-        let unlisted: Vec<_> =
-            entries.iter().filter(|it| !groups.contains_key(&*it.label)).collect();
+        let tail = self.store.tail(union);
         let mut missing = Vec::new();
-        if !unlisted.is_empty() || tail.is_some() {
+        if self.store.width(union) > groups.len() || tail.is_some() {
             let uncovered = self.explore(others, wants_missing);
             // The rows of each listed tag include those just tried.
             wants_missing &= !uncovered.is_empty();
-            let mut heads = Vec::new();
-            for entry in unlisted.into_iter().filter(|_| !uncovered.is_empty()) {
-                if heads.len() < MAX_MISSING && !self.close_if_empty(entry.ty) {
-                    heads.push(applied(
-                        &entry.label,
-                        vec!["_".into(); self.store.payload(entry).len()],
-                    ));
+            if wants_missing {
+                for head in self.unlisted(union, &groups) {
+                    missing.extend(
+                        uncovered.iter().map(|rest| prefixed(rest.clone(), 0, |_| head.clone())),
+                    );
                 }
-            }
-            if !uncovered.is_empty() && tail.is_some_and(|tail| !self.close(tail)) {
-                heads.push("_".into());
-            }
-            for head in heads {
-                missing.extend(
-                    uncovered.iter().map(|rest| prefixed(rest.clone(), 0, |_| head.clone())),
-                );
             }
         }
         for (name, rows) in groups {
-            let entry = entries
-                .binary_search_by(|entry| (*entry.label).cmp(name))
-                .ok()
-                .map(|at| &entries[at]);
-            let arity = entry.map_or(0, |entry| self.store.payload(entry).len());
+            let entry = self.store.entry(union, name);
+            let arity = entry.as_ref().map_or(0, |entry| self.store.payload(entry).len());
             let found = self.explore(rows, wants_missing && missing.len() < MAX_MISSING);
             if !found.is_empty() && !entry.is_some_and(|entry| self.close_if_empty(entry.ty)) {
                 missing.extend(
@@ -138,6 +122,23 @@ impl<'a> Search<'a> {
             }
         }
         missing
+    }
+
+    /// Patterns for the values of a union that have none of the listed tags. Closes it if it can.
+    fn unlisted(&mut self, union: Ty, listed: &Groups<'a, &'a str>) -> Vec<String> {
+        let (entries, tail) = self.store.flatten(union);
+        self.steps += entries.len();
+        let mut heads = Vec::new();
+        for entry in entries.iter().filter(|it| !listed.contains_key(&*it.label)) {
+            if heads.len() < MAX_MISSING && !self.close_if_empty(entry.ty) {
+                heads
+                    .push(applied(&entry.label, vec!["_".into(); self.store.payload(entry).len()]));
+            }
+        }
+        if tail.is_some_and(|tail| !self.close(tail)) {
+            heads.push("_".into());
+        }
+        heads
     }
 
     /// No list of numbers or strings is complete, so only the other rows decide what is missing.

@@ -1,0 +1,6 @@
+module [Shape, area]
+
+Shape := Dec
+
+area = |@Shape(side)| side * secret
+secret = 2

@@ -1,0 +1,5 @@
+module [ping]
+
+import Pong
+
+ping = Pong.pong

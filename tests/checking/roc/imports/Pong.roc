@@ -1,0 +1,5 @@
+module [pong]
+
+import Ping # error
+
+pong = Ping.ping

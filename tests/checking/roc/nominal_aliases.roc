@@ -1,0 +1,7 @@
+# flags: --recursion=nominal
+Tree a : [Leaf, Node (Forest a) a] # error
+Forest a : List (Tree a)
+Numbers : Tree I64
+Rose := { children : List Rose }
+
+Count : List ([More Peano, Done] as Peano) # error

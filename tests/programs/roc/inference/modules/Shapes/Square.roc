@@ -1,0 +1,10 @@
+module [Square, new, none]
+
+import Shapes.Area exposing [Area, area]
+
+Square := U64 implements [Area { area, validate: nonzero }, Eq, Hash]
+
+new = @Square
+area = |@Square(side)| side * side
+nonzero = |square| if area(square) == 0 then Err(Empty) else Ok(area(square))
+none = []

@@ -1,0 +1,5 @@
+module [shout]
+
+import Mark
+
+shout = |text| Str.concat(text, Mark.mark)

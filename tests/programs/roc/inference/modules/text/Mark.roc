@@ -1,0 +1,3 @@
+module [mark]
+
+mark = "!"
