@@ -12,7 +12,7 @@ mod type_names;
 use std::collections::HashMap;
 
 use coil_source::{Diagnostic, FileId, Sources, Span};
-use coil_types::{TypeId, Types};
+use coil_types::{Draft, DraftId, TypeId, Types};
 
 use self::names::Scope;
 pub use self::print::print;
@@ -49,13 +49,15 @@ pub fn parse(text: &str, types: &mut Types) -> Result<Program, String> {
 fn load(file: FileId, options: Options, context: &mut Context<'_>) -> Option<Module> {
     let syntax = parser::parse(file, context.sources.text(file));
     let syntax = syntax.map_err(|error| context.diagnostics.push(error)).ok()?;
-    read::module(file, &syntax, options, context)
+    let module = read::module(file, &syntax, options, context)?;
+    Some(Module { type_syntax: syntax.types, ..module })
 }
 
 struct Module {
     file: FileId,
     program: Program,
     type_scope: Scope<TypeId>,
+    type_syntax: Vec<(syntax::Name, syntax::Type)>,
 }
 
 impl Checked for Module {
@@ -84,6 +86,18 @@ impl Checked for Module {
 
     fn declaration(&self, name: &str) -> Option<Span> {
         self.type_scope.span(name)
+    }
+
+    fn written(
+        &mut self,
+        expressions: &[&str],
+        context: &mut Context<'_>,
+    ) -> Option<(Draft, Vec<DraftId>)> {
+        let parse = |text: &&str| parser::parse_type(context.sources.add("<type>", text), text);
+        let parsed: Parsed<Vec<_>> = expressions.iter().map(parse).collect();
+        let written = parsed.and_then(|others| read::written(&self.type_syntax, &others));
+        let (draft, mut ids) = written.map_err(|error| context.diagnostics.push(error)).ok()?;
+        Some((draft, ids.split_off(self.type_syntax.len())))
     }
 
     fn lower(&mut self, goal: Goal, context: &mut Context<'_>) -> Option<Program> {

@@ -9,7 +9,7 @@ use coil_source::{Diagnostic, FileId, Sources, Span};
 use coil_types::{TypeId, Types};
 use rustc_hash::FxHashMap;
 
-pub(super) use self::types::intern;
+pub(super) use self::types::{intern, written};
 use super::names::Scope;
 use super::syntax::{File, Type};
 use super::{Module, Parsed};
@@ -48,7 +48,12 @@ pub(super) fn module(
     }
     let failed = reader.diagnostics.iter().any(Diagnostic::is_error);
     diagnostics.append(&mut reader.diagnostics);
-    (!failed).then_some(Module { file, program: reader.program, type_scope: reader.type_scope })
+    (!failed).then_some(Module {
+        file,
+        program: reader.program,
+        type_scope: reader.type_scope,
+        type_syntax: vec![],
+    })
 }
 
 struct Reader<'a> {

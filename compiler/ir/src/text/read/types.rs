@@ -9,17 +9,28 @@ use crate::text::syntax::{Name, Type, TypeNode};
 
 type Declared = (Scope<TypeId>, Vec<(String, TypeId)>);
 
-pub(super) fn declare(declarations: &[(Name, Type)], types: &mut Types) -> Parsed<Declared> {
+/// The declarations as they are written, with a node for each of them and then for each of `others`.
+pub(in crate::text) fn written(
+    declarations: &[(Name, Type)],
+    others: &[Type],
+) -> Parsed<(Draft, Vec<DraftId>)> {
     let (mut draft, mut positions) = (Draft::new(), Scope::new("type"));
-    let ids: Vec<DraftId> = declarations.iter().map(|_| draft.reserve()).collect();
+    let bodies = || declarations.iter().map(|(_, ty)| ty).chain(others);
+    let ids: Vec<DraftId> = bodies().map(|_| draft.reserve()).collect();
     for (position, (name, _)) in declarations.iter().enumerate() {
         positions.declare(name, position)?;
+        draft.name(ids[position], name.text.as_str());
     }
     refuse_bare_cycles(declarations, &positions)?;
-    for ((_, ty), &id) in declarations.iter().zip(&ids) {
+    for (ty, &id) in bodies().zip(&ids) {
         let body = build(ty, |name| Ok(ids[positions.get(name)?]), |shape| draft.add(shape))?;
         draft.alias(id, body);
     }
+    Ok((draft, ids))
+}
+
+pub(super) fn declare(declarations: &[(Name, Type)], types: &mut Types) -> Parsed<Declared> {
+    let (draft, ids) = written(declarations, &[])?;
     let normalized = types
         .normalize(draft)
         .map_err(|error| Diagnostic::error(declarations[0].0.span, error.to_string()))?;
