@@ -88,11 +88,12 @@ impl Names {
                 own.pop_front_if(|_| !is_text).unwrap_or_else(|| names.identifiers.fresh(&wish))
             });
             names.aliases.extend(own.into_iter().map(|alias| (alias, ty)));
+            let stem = name.strip_suffix("_t").unwrap_or(&name);
             for (variant, fields) in fields(types.shape(ty)) {
                 if matches!(types.shape(ty), Shape::Ref(_))
                     || fields.iter().all(|&(_, field)| layouts.summary(field).is_inhabited())
                 {
-                    let place = |label: &str| join(&[&name, variant, label, "t"]);
+                    let place = |label: &str| join(&[stem, variant, label, "t"]);
                     pending.extend(fields.into_iter().map(|(label, field)| (field, place(&label))));
                 }
             }

@@ -1,0 +1,151 @@
+//! `coil build --lib`: libraries built apart share values, and their headers are clean C and C++.
+
+use std::fs;
+use std::process::Command;
+
+use coil::layout::{LAYOUT_VERSION, Target};
+
+use crate::support::{Folder, Ran, cc, has_tool, on_target, repository, run, snapshot, targets};
+
+const STRICT: [&str; 5] = ["-Wall", "-Wextra", "-Wconversion", "-pedantic", "-Werror"];
+
+#[test]
+fn two_libraries_share_a_type_that_they_spell_differently() {
+    let folder = Folder::new();
+    for name in ["Maker.roc", "Folder.roc", "main.c"] {
+        folder.write(name, fs::read(repository("examples/c-libraries").join(name)).unwrap());
+    }
+    for &target in targets() {
+        for source in ["Maker.roc", "Folder.roc"] {
+            let triple = target.to_string();
+            folder.coil(&["build", source, "--lib", "--heap-stats", "--target", &triple]).exits(0);
+        }
+        for ran in build_and_run(&folder, target, &["libMaker.a", "libFolder.a"]) {
+            assert_eq!(ran.frees_everything().stdout, "sum 16\nfirst 20\n20 6 4 2 end\n");
+        }
+    }
+}
+
+#[test]
+fn every_kind_of_type_has_helpers() {
+    let source = "coil-ir 1
+type Tree = [Leaf, Node(Tree, {weight: F32, seen: Bool}, Tree)]
+type Mixed = {names: List(Str), counter: Ref {hits: U8}, maybe: [None, Some([A(Bool), B(Bool)])]}
+fn pair(tree: Tree, nothing: {}, mixed: Mixed) -> (Tree, Mixed) { both = tuple(tree, mixed) return both }
+fn add(a: I64, b: I64) -> I64 { sum = add(a, b) return sum }
+fn adder(a: I64) -> fn(I64) -> I64 { f = closure add(a) return f }
+fn use(f: fn(I64) -> I64) -> I64 { sum = apply(f, 2) return sum }
+export pair export adder export use";
+    let program = r#"#include "libk.h"
+int main(void) {
+    k_Str word = k_Str_new("word", 4);
+    k_Mixed_maybe_t maybe = k_Mixed_maybe_t_Some(k_Mixed_maybe_Some_0_t_B(true));
+    k_Mixed mixed = k_Mixed_new(k_Mixed_counter_t_new(7), maybe, k_List_Str_new(&word, 1));
+    k_Tree tree = k_Tree_Node(k_Tree_Leaf(), k_Tree_Node_1_t_new(true, 0.5f), k_Tree_Leaf());
+    k_pair_result both = k_pair(tree, mixed);
+    mixed = k_pair_result_get_1(both);
+    assert(k_Tree_Node_1_t_get_weight(k_Tree_get_Node_1(k_pair_result_get_0(both))) == 0.5f);
+    assert(k_Mixed_counter_t_get_hits(k_Mixed_get_counter(mixed)) == 7);
+    assert(k_Mixed_maybe_Some_0_t_get_B_0(k_Mixed_maybe_t_get_Some_0(k_Mixed_get_maybe(mixed))));
+    assert(memcmp(k_Str_items(k_List_Str_items(k_Mixed_get_names(mixed))[0]), "word", 4) == 0);
+    k_pair_result_release(both);
+    k_adder_result adder = k_adder(40);
+    assert(k_use(k_adder_result_retain(adder)) == 42);
+    k_adder_result_release(adder);
+    return 0;
+}
+"#;
+    for ran in with_library(source, program) {
+        assert!(ran.frees_everything().heap().0 >= 5);
+    }
+}
+
+#[test]
+fn names_from_the_source_stay_names() {
+    let source = r"coil-ir 1
+type 'a */ b' = ['x y'(U8), x_y(U16), retain, '#error\n'({'int': I8, 'é': I8, 'è': I8}), never([])]
+fn id(x: 'a */ b') -> 'a */ b' { return x }
+export double = id export free = id export a____b_x_y = id";
+    let program = r#"#include "libk.h"
+#include "libk.h"
+int main(void) {
+    assert(k_a____b_get_x_y_0(k_double(k_free(k_a____b_x_y_2(9)))) == 9);
+    assert(k_a____b_tag(k_a____b_retain_2()) == k_a____b_TAG_retain);
+    return 0;
+}
+"#;
+    assert!(with_library(source, program).iter().all(|ran| ran.heap() == (0, 0)));
+}
+
+#[test]
+fn the_header_of_a_list() {
+    let source = "coil-ir 1
+type Longs = [Cons(I64, Longs), Nil]
+fn rest(list: Longs) -> Longs { tail = payload Cons 1(list) return tail }
+export rest";
+    let folder = Folder::new();
+    folder.write("2 lists.coil", source);
+    folder.coil(&["build", "2 lists.coil", "--lib", "-o", "a.a"]).exits(0);
+    assert!(fs::read_to_string(folder.path("a.h")).unwrap().contains(" lib2_lists_rest("));
+    folder.coil(&["build", "2 lists.coil", "--lib", "--prefix", "lists", "-o", "b.a"]).exits(0);
+    snapshot("layout", "header", source, &fs::read_to_string(folder.path("b.h")).unwrap());
+}
+
+/// The other version's library is one of ours, with the version in its symbols and header changed.
+#[test]
+fn libraries_of_different_layout_versions_do_not_mix() {
+    if !has_tool("objcopy") {
+        return;
+    }
+    let (folder, host) = (Folder::new(), targets()[0]);
+    for name in ["a.coil", "b.coil"] {
+        folder.write(name, "coil-ir 1\nfn zero() -> I32 { return 0 } export zero");
+        folder.coil(&["build", name, "--lib"]).exits(0);
+    }
+    folder.write("main.c", "#include \"liba.h\"\n#include \"libb.h\"\nint main(void) { return a_zero() + b_zero(); }\n");
+    let link = |order: [&str; 2]| in_folder(&folder, cc(host).arg("main.c").args(order).arg("-lm"));
+    link(["liba.a", "libb.a"]).exits(0);
+
+    let (ours, next) = (LAYOUT_VERSION, LAYOUT_VERSION + 1);
+    let rename = format!("--redefine-sym=coil_layout_version_{ours}=coil_layout_version_{next}");
+    in_folder(&folder, Command::new("objcopy").args([&rename, "libb.a"])).exits(0);
+    for order in [["liba.a", "libb.a"], ["libb.a", "liba.a"]] {
+        assert!(
+            link(order).exits(1).stderr.contains("coil_libraries_must_have_one_layout_version")
+        );
+    }
+
+    let header = fs::read_to_string(folder.path("libb.h")).unwrap();
+    folder.write(
+        "libb.h",
+        header.replace(&format!("VERSION != {ours}"), &format!("VERSION != {next}")),
+    );
+    assert!(link(["liba.a", "libb.a"]).exits(1).stderr.contains("different layout versions"));
+}
+
+/// Runs a C program against the library `k`, on the host.
+fn with_library(source: &str, program: &str) -> Vec<Ran> {
+    let folder = Folder::new();
+    folder.write("k.coil", source);
+    folder.write("main.c", program);
+    folder.coil(&["build", "k.coil", "--lib", "--heap-stats"]).exits(0);
+    build_and_run(&folder, targets()[0], &["libk.a"])
+}
+
+/// Builds `main.c` as C11, and on the host also as C++11, and runs each.
+fn build_and_run(folder: &Folder, target: Target, libraries: &[&str]) -> Vec<Ran> {
+    let mut compilers = vec![(cc(target), ["-std=c11", "-xc"])];
+    if target == targets()[0] && has_tool("c++") {
+        compilers.push((Command::new("c++"), ["-std=c++11", "-xc++"]));
+    }
+    let each = compilers.into_iter().map(|(mut compiler, language)| {
+        compiler.args(STRICT).args(language).args(["-O2", "main.c", "-xnone"]).args(libraries);
+        in_folder(folder, compiler.args(["-lm", "-o", "main"])).exits(0);
+        run(&mut on_target(target, folder.path("main")), "").exits(0)
+    });
+    each.collect()
+}
+
+fn in_folder(folder: &Folder, command: &mut Command) -> Ran {
+    run(command.current_dir(folder.path("")), "")
+}
