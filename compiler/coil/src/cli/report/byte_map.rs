@@ -101,7 +101,7 @@ impl Mapper<'_> {
             } else {
                 Vec::new()
             },
-            ..Span::new(0, slot.size.into(), role(&layout.repr, index))
+            ..Span::new(0, slot.size.into(), role(layout, index))
         };
         layout.slots.iter().enumerate().map(span).collect()
     }
@@ -161,10 +161,12 @@ pub(super) fn pattern(spans: &[Span], tag: TagValues) -> String {
     shown.join(" ")
 }
 
-fn role(repr: &Repr, slot: usize) -> Role {
-    match repr {
+fn role(layout: &Layout, slot: usize) -> Role {
+    match &layout.repr {
         Repr::Sequence => [Role::Buffer, Role::Start, Role::Length][slot],
         Repr::Function | Repr::Pointer(_) | Repr::Boxed(_) => Role::Pointer,
+        Repr::Inline(_) if layout.slots.len() == 1 && layout.counted => Role::Pointer,
+        Repr::Inline(_) if layout.slots.len() == 1 => Role::Data,
         Repr::Inline(union) if union.tag == Some(slot) => Role::Tag,
         Repr::Inline(_) => Role::Payload,
         Repr::Uninhabited | Repr::Scalar | Repr::Record(_) => Role::Data,

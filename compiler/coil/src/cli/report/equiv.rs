@@ -41,7 +41,8 @@ pub(crate) fn equiv(args: &EquivArgs, session: &mut Session) -> Outcome {
     let declared = checked.declared_types(&mut session.context()).ok_or(Failure::Input)?;
     session.finish();
 
-    let names = Names::new(&declared);
+    let mut names = Names::new(&declared);
+    sides.iter().rev().for_each(|side| names.prefer(&declared, side));
     let printer = Printer::new(Syntax::of(&args.file), &names);
     let mut explainer = Explainer { types: &session.types, printer, sides: sides.map(printable) };
     match comparison {
@@ -103,7 +104,7 @@ impl Explainer<'_> {
             let odd: Vec<String> = own.iter().filter(|it| !other.contains(it)).cloned().collect();
             if !odd.is_empty() {
                 let odd = at_most(MAX_ODD_MEMBERS, odd.into_iter()).join(", ");
-                text += &format!("  only {side} has {odd} there\n");
+                text += &format!("  only in {side}: {odd}\n");
             }
         }
         text

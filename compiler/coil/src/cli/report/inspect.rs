@@ -46,16 +46,19 @@ impl Inspector<'_> {
         let mut printer =
             Printer::new(self.syntax, if self.use_names { self.declared } else { &no_names });
         if self.syntax == Syntax::Luau {
-            let any = types.intern(Shape::Any);
-            printer.call(types.representation(any), "any");
+            name_dynamic_values(types, &mut printer);
         }
         let normal_form = printer.normal_form(types, ty, self.use_names.then_some(name));
-        let parts = parts::reachable(types, layouts, root, MAX_SEARCH);
+        let mut parts = parts::reachable(types, layouts, root, MAX_SEARCH);
+        if self.syntax == Syntax::Luau {
+            parts.retain(|part| !is_foreign(types, *part));
+        }
         let mut mapper = Mapper { types, layouts, printer };
 
         let (summary, layout) = (layouts.summary(root.stored), layouts.try_get(root.stored));
         let cells: Vec<Cell> = parts.iter().flat_map(|&part| cells(&mut mapper, part)).collect();
-        let own_cells = &cells[..layouts.cell_sizes(root.stored).len()];
+        let owner = mapper.types.fingerprint(root.stored).to_string();
+        let own_cells = cells.iter().take_while(|cell| cell.owner == owner);
         let padding = summary.size() - summary.bytes();
         let spare = summary.niches().filter(|niche| niche.spare() > 0).map(|niche| Values {
             offset: layout.map(|layout| layout.offsets[niche.slot as usize]),
@@ -70,7 +73,7 @@ impl Inspector<'_> {
             size: summary.size(),
             align: summary.align(),
             padding,
-            waste: padding + own_cells.iter().map(|cell| cell.padding).max().unwrap_or(0),
+            waste: padding + own_cells.map(|cell| cell.padding).max().unwrap_or(0),
             kind: kind(mapper.types, layouts, root.stored),
             declared_as: Declared {
                 name: names.iter().take(MAX_DECLARED_NAMES).cloned().collect(),
@@ -85,10 +88,28 @@ impl Inspector<'_> {
             spare_values: spare.collect(),
             bytes: layout.and_then(|layout| mapper.value(root, layout)),
             variants: layout.map(|layout| variants(&mut mapper, root, layout)).unwrap_or_default(),
-            inner_unions: inner_unions(&mapper, &parts[1..]),
+            inner_unions: inner_unions(&mapper, parts.get(1..).unwrap_or_default()),
             cells,
         })
     }
+}
+
+/// The source has no words for how `any` is stored.
+fn name_dynamic_values(types: &mut Types, printer: &mut Printer<'_>) {
+    let any = types.intern(Shape::Any);
+    let dynamic = types.representation(any);
+    printer.call(dynamic, "any");
+    for part in types.shape(dynamic).children() {
+        if matches!(types.shape(part), Shape::Ref(fields) if !fields.is_empty()) {
+            printer.call(part, "a table in an any");
+        }
+    }
+}
+
+/// A Luau value that belongs to the host is a pointer, but its cell is not coil's to describe.
+fn is_foreign(types: &Types, ty: Typed) -> bool {
+    *types.shape(ty.stored) == Shape::Ref(Vec::new())
+        && !matches!(types.shape(ty.source), Shape::Table(_))
 }
 
 fn kind(types: &Types, layouts: &Layouts, ty: TypeId) -> Kind {

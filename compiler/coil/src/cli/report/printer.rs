@@ -38,6 +38,14 @@ impl Names {
         names
     }
 
+    /// Makes `name` the one that its type is written with, if it is declared.
+    pub(super) fn prefer(&mut self, declared: &[(String, TypeId)], name: &str) {
+        let ty = declared.iter().find(|(other, _)| other == name).map(|(_, ty)| ty);
+        if let Some(list) = ty.and_then(|ty| self.by_type.get_mut(ty)) {
+            list.sort_by_key(|other| other != name);
+        }
+    }
+
     pub(super) fn of(&self, ty: TypeId) -> &[String] {
         self.by_type.get(&ty).map_or(&[], Vec::as_slice)
     }

@@ -163,7 +163,9 @@ impl Speller<'_> {
             && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
         match self.syntax {
             Syntax::Luau if !plain => format!("[{name:?}]"),
-            Syntax::Ir if !plain => format!("{name:?}"),
+            Syntax::Ir if !plain => {
+                format!("'{}'", name.replace('\\', "\\\\").replace('\'', "\\'"))
+            }
             _ => name.to_owned(),
         }
     }

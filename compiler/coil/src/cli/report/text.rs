@@ -17,7 +17,8 @@ const WARNING: Style = AnsiColor::Yellow.on_default();
 /// The report as text. Unless it is to be `full`, long lists are cut short.
 pub(super) fn render(report: &Report, full: bool) -> String {
     let limit = |usual| if full { usize::MAX } else { usual };
-    let mut page = Page { text: String::new(), max_rows: limit(40), max_items: limit(16) };
+    let mut page =
+        Page { text: String::new(), max_rows: limit(40), max_items: limit(16), has_heading: false };
     for entry in &report.types {
         page.entry(entry);
     }
@@ -37,6 +38,8 @@ struct Page {
     text: String,
     max_rows: usize,
     max_items: usize,
+    /// Whether a map of this entry has named the columns yet.
+    has_heading: bool,
 }
 
 impl Page {
@@ -44,13 +47,13 @@ impl Page {
         if !self.text.is_empty() {
             self.text.push_str("\n\n");
         }
+        self.has_heading = false;
         self.text += &declarations(&entry.normal_form);
         self.text.push('\n');
         self.facts(entry);
         if entry.variants.is_empty() && entry.size > 0 {
             self.text.push('\n');
-            self.header(2);
-            self.map(2, entry.bytes.as_deref());
+            self.map(entry.bytes.as_deref());
         }
         self.variants(entry);
         if !entry.inner_unions.is_empty() {
@@ -129,15 +132,12 @@ impl Page {
         if !shown.is_empty() {
             self.text.push('\n');
         }
-        if shown.iter().any(has_fields) {
-            self.header(2);
-        }
         for variant in shown {
             let (name, test) = (pad(&name(variant), name_width), variant.encoding.describe());
             let bits = clip(&variant.bits, 3 * BAR_WIDTH as usize + 1);
             self.line(2, &format!("{STRONG}{name}{STRONG:#}  {test:<test_width$}  {bits}"));
             if has_fields(variant) {
-                self.map(2, variant.bytes.as_deref());
+                self.map(variant.bytes.as_deref());
             }
         }
         self.omitted(2, entry.variants.len() - shown.len(), "more variant");
@@ -151,25 +151,23 @@ impl Page {
             {
                 self.line(2, &line);
             }
-            self.header(2);
             for cell in group {
                 let (name, size) = (printable(&cell.variant), count(cell.size, "byte"));
                 self.line(
                     2,
                     &format!("cell {STRONG}{name}{STRONG:#}: {size}{}", padding(cell.padding)),
                 );
-                self.map(2, cell.bytes.as_deref());
+                self.map(cell.bytes.as_deref());
             }
         }
         self.omitted(2, cells.len() - shown.len(), "more cell");
     }
 
-    fn header(&mut self, indent: usize) {
-        self.line(indent, &format!("{FAINT}offset  size{FAINT:#}"));
-    }
-
-    fn map(&mut self, indent: usize, spans: Option<&[Span]>) {
-        let Some(spans) = spans else { return self.line(indent + 2, "too large to map") };
+    fn map(&mut self, spans: Option<&[Span]>) {
+        let Some(spans) = spans else { return self.line(4, "too large to map") };
+        if !std::mem::replace(&mut self.has_heading, true) {
+            self.line(4, &format!("{FAINT}offset  size{FAINT:#}"));
+        }
         let total = spans.last().map_or(0, |span| span.offset + span.size);
         let shown = &spans[..spans.len().min(self.max_rows)];
         let label = |span: &Span| clip(&printable(&span.label()), 40);
@@ -186,9 +184,9 @@ impl Page {
                 "" => label(span),
                 ty => format!("{}  {ty}{note}", pad(&label(span), label_width.unwrap_or(0))),
             };
-            self.line(indent, &format!("{offset:>6}  {size:>4}  {}  {detail}", bar(span, total)));
+            self.line(4, &format!("{offset:>6}  {size:>4}  {}  {detail}", bar(span, total)));
         }
-        self.omitted(indent + 2, spans.len() - shown.len(), "more row");
+        self.omitted(4, spans.len() - shown.len(), "more row");
     }
 
     fn omitted(&mut self, indent: usize, number: usize, noun: &str) {
