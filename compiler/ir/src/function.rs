@@ -24,6 +24,8 @@ pub struct Function {
     pub values: Arena<TypeId>,
     /// Where it is written.
     pub location: Location,
+    /// Whether it is seldom called. It is then never inlined, and its calls are kept out of the way.
+    pub is_cold: bool,
     /// Who releases each argument. It is empty until the optimizer has added the memory operations.
     #[doc(hidden)]
     pub ownership: Vec<Ownership>,
@@ -124,6 +126,7 @@ impl Function {
             blocks,
             values,
             location: Location::default(),
+            is_cold: false,
             ownership: vec![],
         }
     }

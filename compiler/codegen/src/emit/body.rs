@@ -50,7 +50,10 @@ impl Body<'_, '_> {
             return known;
         }
         let data = &self.function.blocks[id];
-        let is_cold = matches!(data.terminator, Terminator::Crash(_) | Terminator::Unreachable);
+        let functions = &self.emitter.plan.program.functions;
+        let calls_cold = |inst: &ir::Inst| matches!(inst.op, Op::Call(id) if functions[id].is_cold);
+        let is_cold = matches!(data.terminator, Terminator::Crash(_) | Terminator::Unreachable)
+            || data.insts.iter().any(calls_cold);
         let block = if is_cold { self.emitter.cold_block() } else { self.emitter.b.create_block() };
         for &param in &data.params {
             let slots = self.emitter.slot_types(self.function.values[param]);

@@ -184,14 +184,15 @@ impl<'a> Parser<'a> {
 
     fn function(&mut self) -> Parsed<Function> {
         let (name, params) = (self.name()?, self.list("(", ")", Self::typed_name)?);
-        let (result, location) = (self.after("->", Self::ty)?, self.location()?);
+        let result = self.after("->", Self::ty)?;
+        let (is_cold, location) = (self.word("cold"), self.location()?);
         let mut blocks = vec![self.after("{", |parser| parser.block(name.clone(), params))?];
         while !self.mark("}") {
             let label = self.name().map_err(|_| self.expected("the label of a block, or `}`"))?;
             let params = self.optional_list(Self::typed_name)?;
             blocks.push(self.after(":", |parser| parser.block(label, params))?);
         }
-        Ok(Function { name, result, location, blocks })
+        Ok(Function { name, result, is_cold, location, blocks })
     }
 
     fn block(&mut self, name: Name, params: Vec<(Name, Type)>) -> Parsed<Block> {

@@ -204,8 +204,9 @@ impl<'a, 'p> Body<'a, 'p> {
         let (params, result) =
             (self.params(function.entry()), self.printer.type_names.text(function.result));
         let place = moved(Location::default(), function.location);
+        let cold = if function.is_cold { " cold" } else { "" };
         let mut text =
-            format!("fn {}({params}) -> {result}{place} {{\n", self.printer.functions[id]);
+            format!("fn {}({params}) -> {result}{cold}{place} {{\n", self.printer.functions[id]);
         let mut location = function.location;
         for (number, block) in std::mem::take(&mut self.order).into_iter().enumerate() {
             match self.params(block) {

@@ -37,6 +37,7 @@ pub(super) enum TypeNode {
 pub(super) struct Function {
     pub name: Name,
     pub result: Type,
+    pub is_cold: bool,
     pub location: Option<Location>,
     /// The first has the function's name and parameters.
     pub blocks: Vec<Block>,

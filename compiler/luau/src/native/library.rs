@@ -5,7 +5,7 @@
 //! - It may call the intrinsics, `raw.name(...)`, which `walk/intrinsics.rs` describes.
 //! - It sees the internal namespaces, such as `hash` and `operator`.
 //! - A function is expanded at each call, so that constants reach it and its tables belong to that
-//!   call, unless it is marked `@noinline`.
+//!   call, unless it is marked `@noinline`. `@cold` keeps the optimizer from inlining it as well.
 //! - A parameter of type `Literal` gets a specialization for each constant string.
 
 use coil_ir::Context;

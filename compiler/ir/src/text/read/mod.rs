@@ -108,6 +108,7 @@ impl Reader<'_> {
             let params = self.all_types(written.blocks[0].params.iter().map(|param| &param.1))?;
             let mut function =
                 Function::new(&written.name.text, &params, self.ty(&written.result)?);
+            function.is_cold = written.is_cold;
             function.location =
                 self.location(written.location, written.name.span, Location::default());
             let id = self.program.functions.alloc(function);

@@ -10,7 +10,7 @@ function typeof(value: unknown): string
 	return raw.type(value)
 end
 
-@noinline
+@cold
 local function describe(value: unknown): string
 	if type(value) == "number" then
 		return if raw.is_integer(value)
@@ -48,7 +48,7 @@ function tonumber(value: unknown, base: number?): number?
 	return operator.parse_number(value, base)
 end
 
-@noinline
+@cold
 local function print_value(value: unknown, is_first: boolean, is_last: boolean)
 	local text = tostring(value)
 	if not is_first then

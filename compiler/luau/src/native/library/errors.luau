@@ -7,37 +7,37 @@ local function position(line: number): string
 	return `{raw.file_name(line // 2 ^ 32)}:{line % 2 ^ 32}: `
 end
 
-@noinline
+@cold
 function errors.located(line: number, message: string): string
 	return position(line) .. message
 end
 
-@noinline
+@cold
 function errors.raise(message: string): never
 	raw.raise(errors.located(raw.line(), message))
 end
 
-@noinline
+@cold
 function errors.uncaught(problem: unknown): never
 	raw.crash(tostring(problem))
 end
 
-@noinline
+@cold
 function errors.argument(name: string, index: number, cause: string): never
 	errors.raise(`invalid argument #{index} to '{name}' ({cause})`)
 end
 
-@noinline
+@cold
 function errors.mismatch(name: string, index: number, wanted: string, found: string): never
 	errors.argument(name, index, `{wanted} expected, got {found}`)
 end
 
-@noinline
+@cold
 function errors.assertion(message: string?): never
 	errors.raise(if message == nil then "assertion failed!" else check.string(message, "assert", 2))
 end
 
-@noinline
+@cold
 function errors.unindexable(kind: string, key: string, is_name: boolean): never
 	local shown = if not is_name then key elseif #key <= 64 then `'{key}'` else "string"
 	errors.raise(`attempt to index {kind} with {shown}`)
@@ -50,7 +50,7 @@ function errors.index(object: unknown, key: unknown): never
 	errors.unindexable(type(object), type(key), false)
 end
 
-@noinline
+@cold
 function errors.missing_method(kind: string, name: string): never
 	errors.raise(`attempt to call missing method '{name}' of {kind}`)
 end
@@ -59,7 +59,7 @@ function errors.method(object: unknown, name: string): never
 	errors.missing_method(type(object), name)
 end
 
-@noinline
+@cold
 function errors.attempt(action: string, kind: string): never
 	errors.raise(`attempt to {action} a {kind} value`)
 end
@@ -68,18 +68,18 @@ function errors.call(callee: unknown): never
 	errors.attempt("call", type(callee))
 end
 
-@noinline
+@cold
 function errors.concat(left: unknown, right: unknown): never
 	errors.raise(`attempt to concatenate {type(left)} with {type(right)}`)
 end
 
-@noinline
+@cold
 function errors.arithmetic(event: string, left: string, right: string): never
 	local operands = if left == right then left else `{left} and {right}`
 	errors.raise(`attempt to perform arithmetic ({raw.slice(event, 2, #event - 2)}) on {operands}`)
 end
 
-@noinline
+@cold
 function errors.order(left: string, symbol: string, right: string): never
 	errors.raise(`attempt to compare {left} {symbol} {right}`)
 end

@@ -1,7 +1,7 @@
 -- `string.format`. Each step takes the text so far and what is left of the format.
 
 -- Copies the format up to its next conversion.
-@noinline
+@cold
 local function copy_literal(text: string, format: string): (string, string)
 	while true do
 		local percent = raw.integer_service("coil_bytes_find", format, "%")
@@ -25,7 +25,7 @@ local function converted(conversion: string, value: unknown, index: number): str
 	return raw.string_service("coil_luau_format_number", conversion, check.float(value, "format", index))
 end
 
-@noinline
+@cold
 local function format_value(text: string, format: string, value: unknown, index: number): (string, string)
 	text, format = copy_literal(text, format)
 	if format == "" then
@@ -38,7 +38,7 @@ local function format_value(text: string, format: string, value: unknown, index:
 	return text .. converted(raw.slice(format, 0, length), value, index), strings.from(format, length)
 end
 
-@noinline
+@cold
 local function finish(text: string, format: string, index: number): string
 	text, format = copy_literal(text, format)
 	return if format == "" then text else errors.raise(`missing argument #{index}`)

@@ -1,6 +1,6 @@
 -- What operators and statements do beyond their plain cases: metamethods, coercions and iteration.
 
-@noinline
+@cold
 function operator.parse_number(text: string, base: number): number?
 	local number = raw.number_service("coil_luau_parse_number", text, base)
 	if number == number or raw.integer_service("coil_luau_is_number", text, base) ~= 0 then
@@ -25,7 +25,7 @@ function operator.arithmetic(event: Literal, a: unknown, b: unknown): unknown
 end
 
 -- Arithmetic on strings that spell numbers.
-@noinline
+@cold
 function operator.coerce(event: Literal, a: unknown, b: unknown): number
 	local x, y = operator.to_number(a), operator.to_number(b)
 	if not x or not y then
@@ -116,7 +116,7 @@ function operator.new_index(object: Table, key: Literal, value: unknown)
 	end
 end
 
-@noinline
+@cold
 function operator.string_member(key: unknown): nil
 	local members = " byte char find format gmatch gsub len lower match pack packsize rep reverse split sub unpack upper "
 	if type(key) == "string" and string.find(members, ` {key} `, 1, true) then

@@ -28,7 +28,7 @@ local function position(number: number): number
 	return raw.within(number, 0, 2 ^ 32 - 1)
 end
 
-@noinline
+@cold
 local function sift_down(t: Table, order: Order, base: number, count: number, node: number)
 	while true do
 		local largest = node

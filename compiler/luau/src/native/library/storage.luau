@@ -47,6 +47,13 @@ function hash.get(part: Table, key: unknown): unknown
 	return if entry < 0 then nil else raw.item(part, "values", entry)
 end
 
+-- A read under a number that is not in the array part.
+@cold
+function array.miss(t: Table, key: number): unknown
+	local part = raw.peek(t, "hash")
+	return part and hash.get(part, key)
+end
+
 @noinline
 local function index_entry(part: Table, entry: number)
 	local mask = raw.within(raw.length(part, "slots") - 1, 0, 2 ^ 32)
@@ -63,7 +70,7 @@ local function is_full(part: Table): boolean
 end
 
 -- Drops the removed entries, and indexes the rest with room for as many more.
-@noinline
+@cold
 local function rebuild(part: Table)
 	local live = 0
 	for entry = 0, raw.length(part, "keys") - 1 do
@@ -113,7 +120,7 @@ function hash.set(t: Table, key: unknown, value: unknown)
 end
 
 -- Moves to the array part the keys that now follow on from it.
-@noinline
+@cold
 function array.absorb(t: Table, part: Table)
 	while true do
 		local entry = hash.find(part, raw.length(t, "items") + 1)
@@ -136,7 +143,7 @@ local function index_of(part: Table, entry: number, most: number): number
 end
 
 -- Extends the array part over the small whole keys of the hash part, if they fill more than half of it.
-@noinline
+@cold
 local function densify(t: Table, part: Table)
 	local length, entries = raw.length(t, "items"), raw.length(part, "keys")
 	local count, last = length, length
@@ -178,7 +185,7 @@ function array.truncate(t: Table, length: number)
 	raw.keep(t, "items", 0, length)
 end
 
-@noinline
+@cold
 function array.trim(t: Table)
 	array.truncate(t, raw.length(t, "items"))
 end
@@ -192,7 +199,7 @@ function array.extend(t: Table, values: Values)
 	array.trim(t)
 end
 
-@noinline
+@cold
 local function set_apart(t: Table, key: number, value: unknown)
 	hash.set(t, key, value)
 	local part = raw.peek(t, "hash")
@@ -204,7 +211,7 @@ local function set_apart(t: Table, key: number, value: unknown)
 end
 
 -- Any write under a number, save that of a value over another in the array part.
-@noinline
+@cold
 function array.set(t: Table, key: number, value: unknown)
 	local length = raw.length(t, "items")
 	if value ~= nil and key == length + 1 then

@@ -108,6 +108,10 @@ impl Walk<'_, '_> {
         self.is_library(function) || self.survey.blaming.contains(&function)
     }
 
+    pub(super) fn has_attribute(&self, function: FunctionId, name: &str) -> bool {
+        self.is_library(function) && self.ast[function].attributes.iter().any(|it| &**it == name)
+    }
+
     fn is_library(&self, function: FunctionId) -> bool {
         !self.world.files.contains(&self.ast[function].span.file)
     }
@@ -145,7 +149,7 @@ impl Walk<'_, '_> {
             return false;
         }
         if self.is_library(id) {
-            let is_shared = function.attributes.iter().any(|attribute| &**attribute == "noinline");
+            let is_shared = self.has_attribute(id, "noinline") || self.has_attribute(id, "cold");
             return !is_shared && !(is_recursive && args.tail.is_some());
         }
         // Each call of `Stack.new<T>()` should make tables of its own class, and no argument says which.

@@ -155,7 +155,10 @@ impl<'w, 'a> Walk<'w, 'a> {
                 walk.emit(if is_wrapped { Op::Variant(0) } else { Op::Record }, &[], outcome);
             walk.end(Terminator::Return(failure));
         }
-        walk.builder.expect("the function was started").finish()
+        let is_cold = walk.has_attribute(walk.frame.function, "cold");
+        let mut function = walk.builder.expect("the function was started").finish();
+        function.is_cold = is_cold;
+        function
     }
 
     fn new(world: &'w mut World<'a>, instance: InstanceId) -> Self {

@@ -81,7 +81,13 @@ impl Walk<'_, '_> {
                 let slot = walk.array_part();
                 walk.at_index(table, key, |walk, index| match index {
                     Some(index) => walk.list_item(table, slot, index),
-                    None => walk.hash_get(table, key),
+                    None => {
+                        let (class, hash) = (walk.class_of(table), walk.hidden("hash"));
+                        match walk.slot_type(class, hash) {
+                            Ty::NIL => Some(Val::NIL),
+                            _ => walk.helper("array.miss", &[table, key]),
+                        }
+                    }
                 })
             }
             Key::String if walk.are_names(table, key) => {

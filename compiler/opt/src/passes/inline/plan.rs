@@ -37,7 +37,7 @@ impl Plan {
         let mut plan = Self {
             stages: vec![],
             costs: Table::from_fn(functions, |_, function| cost(function)),
-            is_breaker: Table::from_fn(functions, calls_itself),
+            is_breaker: Table::from_fn(functions, |id, it| it.is_cold || calls_itself(id, it)),
             is_hot: Table::new(functions, false),
             uses: Table::new(functions, 0),
         };
