@@ -5,6 +5,7 @@ mod embedding;
 mod equivalent_spellings;
 mod generated;
 mod libraries;
+mod luau_vm;
 mod numbers;
 mod optimizer;
 mod process;

@@ -1,0 +1,6 @@
+print("start")
+local registry = require("./registry")
+local circle = require("./shapes/circle")
+registry.add("square")
+print(registry.count(), circle.area(2), require("./registry") == registry)
+print(pcall(circle.area, -1))
