@@ -73,19 +73,18 @@ update = |@Dict({ entries, slots }), key, change|
     hash = Internal.Table.hash_of(key)
     when Internal.Table.find(slots, entries, key, hash) is
         Found(at, position) ->
-            last = Num.sub_wrap(List.len(entries), 1)
-            (own_key, old) = List.get_unsafe(entries, position)
-            if last == 0 then
-                when change(Ok(old)) is
-                    Ok(new) -> @Dict({ entries: [(own_key, new)], slots })
+            if List.len(entries) == 1 then
+                when change(Ok(List.get_unsafe(entries, 0).1)) is
+                    Ok(new) -> @Dict({ entries: [(key, new)], slots })
                     Err(Missing) -> @Dict({ entries: [], slots: Internal.Table.vacate(slots, at) })
             else
-                # Another entry stands in for it meanwhile.
-                stand_in = List.get_unsafe(entries, if position == last then 0 else last)
-                others = List.set_unsafe(entries, position, stand_in)
+                # If no value comes back, another entry fills the hole until it is removed.
+                stand_in = List.get_unsafe(entries, Num.from_bool(position == 0))
+                own = List.reserve(entries, 0)
+                (own_key, old) = List.take_unsafe(own, position)
                 when change(Ok(old)) is
-                    Ok(new) -> @Dict({ entries: List.set_unsafe(others, position, (own_key, new)), slots })
-                    Err(Missing) -> remove_entry(others, slots, at, position)
+                    Ok(new) -> @Dict({ entries: List.put_unsafe(own, position, (own_key, new)), slots })
+                    Err(Missing) -> remove_entry(List.put_unsafe(own, position, stand_in), slots, at, position)
 
         Vacant(at) ->
             when change(Err(Missing)) is
