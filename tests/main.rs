@@ -3,6 +3,7 @@
 mod command;
 mod embedding;
 mod equivalent_spellings;
+mod examples;
 mod generated;
 mod libraries;
 mod luau_vm;
@@ -13,5 +14,6 @@ mod programs;
 mod reports;
 mod roc_checking;
 mod roc_lowering;
+mod roc_platform;
 mod round_trip;
 mod support;
