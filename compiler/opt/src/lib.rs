@@ -15,9 +15,7 @@ use coil_layout::{LayoutError, Layouts};
 use coil_types::Types;
 
 use context::Unit;
-use passes::{
-    defunctionalize, hoist, inline, params, prune, specialize, statics, tail_cons, unroll,
-};
+use passes::{defunctionalize, hoist, inline, params, prune, specialize, statics, tail_cons};
 
 /// Optimizes a verified program and makes its memory management explicit.
 ///
@@ -58,7 +56,8 @@ pub fn optimize_observed(
     unit.compute_layouts()?;
     run("statics", statics::run, unit);
     run("tail_cons", tail_cons::run, unit);
-    run("unroll", unroll::run, unit);
+    run("unroll", inline::unroll::run, unit);
+    run("heads", inline::heads::run, unit);
     run("hoist", hoist::run, unit);
     run("borrow", memory::infer_borrowing, unit);
     run("peel", memory::peel, unit);

@@ -10,10 +10,14 @@ pub(crate) struct Liveness(Table<Block, Vec<Value>>);
 
 impl Liveness {
     /// Follows each value that `matters` from its uses back to its definition, so the cost is the
-    /// size of the answer.
-    pub(crate) fn new(function: &Function, matters: impl Fn(Value) -> bool) -> Self {
+    /// size of the answer. The values in `used` count as used in those blocks too.
+    pub(crate) fn new(
+        function: &Function,
+        matters: impl Fn(Value) -> bool,
+        mut used: Vec<(Value, Block)>,
+    ) -> Self {
         let (home, sources) = (defining_blocks(function), predecessors(function));
-        let mut used = vec![];
+        used.retain(|&(value, _)| matters(value));
         for (block, data) in function.blocks.iter() {
             let foreign = uses(data).filter(|&value| home[value] != block && matters(value));
             used.extend(foreign.map(|value| (value, block)));

@@ -150,8 +150,11 @@ impl Inference<'_> {
         if !self.groups.is_recursive(id) {
             return passed;
         }
-        let liveness =
-            Liveness::new(function, |value| self.storage.is_counted(function.values[value]));
+        let liveness = Liveness::new(
+            function,
+            |value| self.storage.is_counted(function.values[value]),
+            vec![],
+        );
         let mut last_uses = LastUses::new(function);
         for (block, data) in function.blocks.iter().rev() {
             last_uses.enter(function, &liveness, block);

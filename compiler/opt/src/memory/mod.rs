@@ -20,6 +20,7 @@ mod release;
 mod reuse;
 pub(crate) mod roles;
 mod sink;
+mod walks;
 
 use coil_ir::{Function, FunctionId};
 
@@ -86,6 +87,10 @@ struct Rules<'a> {
 impl Rules<'_> {
     /// The liveness of the values that may hold references.
     fn liveness(&self, function: &Function) -> Liveness {
-        Liveness::new(function, |value| self.storage.is_counted(function.values[value]))
+        Liveness::new(
+            function,
+            |value| self.storage.is_counted(function.values[value]),
+            walks::walked_values(function),
+        )
     }
 }

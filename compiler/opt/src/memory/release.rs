@@ -150,7 +150,7 @@ impl Counter<'_> {
     /// Otherwise they need references of their own.
     fn open_cell(&mut self, value: Value, variant: u32, size: u32, fields: &[Field]) {
         let is_wanted = self.reusable_size(value).is_some();
-        let is_certain = is_wanted && self.will_be_reused(size);
+        let is_likely = is_wanted && self.will_be_reused(size);
         let [unique, shared, after] =
             [(); 3].map(|()| new_block(self.out.function, Terminator::Unreachable));
         let is_unique =
@@ -166,11 +166,11 @@ impl Counter<'_> {
         self.out.end(jump(after, is_wanted.then_some(token).as_slice()));
 
         self.out.block = shared;
-        let token = is_wanted.then(|| self.spare_cell(value, variant, size, is_certain));
+        let token = is_wanted.then(|| self.spare_cell(value, variant, size, is_likely));
         for field in fields {
             match field.heir {
                 // Reading it again here spares the other path a load, if the field stays as it is.
-                Some(_) if is_certain => {
+                Some(_) if is_likely => {
                     let content = self.out.emit(field.op.clone(), &[value], field.ty);
                     self.retain(content);
                 }
@@ -186,7 +186,7 @@ impl Counter<'_> {
             let token = self.out.function.values.alloc(self.basic.u64);
             self.out.function.blocks[after].params.push(token);
             let origin = Some((value, variant));
-            self.state.tokens.push(Token { value: token, size, nullable: !is_certain, origin });
+            self.state.tokens.push(Token { value: token, size, nullable: !is_likely, origin });
         }
     }
 }

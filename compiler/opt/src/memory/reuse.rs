@@ -1,7 +1,7 @@
 //! Builds new cells in the memory of dead ones.
 //!
-//! A dead cell is kept as a *token* if some path goes on to build a cell of its size. If every path
-//! does, a shared cell is copied instead, so that the token is never null: the constructor then
+//! A dead cell is kept as a *token* if some path goes on to build a cell of its size. If most paths
+//! do, a shared cell is copied instead, so that the token is never null: the constructor then
 //! needs no test, and the fields that stay as they are need not even be read.
 
 use std::ops::Range;
@@ -32,8 +32,8 @@ pub(super) struct Appetite(SmallVec<[Need; 2]>);
 #[derive(Clone, Copy)]
 struct Need {
     size: u32,
-    /// On the path that builds the fewest.
-    least: usize,
+    /// On average, if all edges of a choice are equally likely.
+    expected: f32,
     /// On the path that builds the most.
     most: usize,
 }
@@ -48,17 +48,18 @@ impl Appetite {
     ) -> Table<Block, Self> {
         let mut appetites = Table::new(&function.blocks, Self::default());
         for (block, data) in function.blocks.iter().rev() {
-            let next = data.terminator.edges().filter(|edge| !doomed[edge.to]).map(|edge| {
-                if is_loop_header(sources, edge.to) {
-                    Self::default()
-                } else {
-                    appetites[edge.to].clone()
+            let ways = || data.terminator.edges().filter(|edge| !doomed[edge.to]);
+            let (mut appetite, count) = (Self::default(), ways().count() as f32);
+            for edge in ways().filter(|edge| !is_loop_header(sources, edge.to)) {
+                for need in &appetites[edge.to].0 {
+                    let merged = appetite.entry(need.size);
+                    merged.expected += need.expected / count;
+                    merged.most = merged.most.max(need.most);
                 }
-            });
-            let mut appetite = next.reduce(Self::either).unwrap_or_default();
+            }
             for size in data.insts.iter().filter_map(|inst| cell_size(function, inst, storage)) {
                 let need = appetite.entry(size);
-                (need.least, need.most) = (need.least + 1, need.most + 1);
+                (need.expected, need.most) = (need.expected + 1.0, need.most + 1);
             }
             appetites[block] = appetite;
         }
@@ -70,28 +71,17 @@ impl Appetite {
         self.get(size).most > 0
     }
 
-    fn either(mut self, other: Self) -> Self {
-        for need in &mut self.0 {
-            need.least = need.least.min(other.get(need.size).least);
-        }
-        for need in other.0 {
-            let merged = self.entry(need.size);
-            merged.most = merged.most.max(need.most);
-        }
-        self
-    }
-
     fn get(&self, size: u32) -> Need {
         self.0.iter().copied().find(|need| need.size == size).unwrap_or(Need {
             size,
-            least: 0,
+            expected: 0.0,
             most: 0,
         })
     }
 
     fn entry(&mut self, size: u32) -> &mut Need {
         let at = self.0.iter().position(|need| need.size == size).unwrap_or_else(|| {
-            self.0.push(Need { size, least: 0, most: 0 });
+            self.0.push(Need { size, expected: 0.0, most: 0 });
             self.0.len() - 1
         });
         &mut self.0[at]
@@ -117,6 +107,8 @@ impl Copies {
     }
 }
 
+/// How sure a token's use must be for a shared cell to be copied in advance.
+const LIKELY: f32 = 0.75;
 /// How deep within records an unchanged field is looked for.
 const NESTING: usize = 4;
 
@@ -133,9 +125,9 @@ impl Counter<'_> {
         (self.appetite.get(size).most > self.tokens_of(size)).then_some(size)
     }
 
-    /// Whether one more token of this size finds a use on every path.
+    /// Whether one more token of this size is likely to find a use.
     pub(super) fn will_be_reused(&self, size: u32) -> bool {
-        self.appetite.get(size).least > self.tokens_of(size)
+        self.appetite.get(size).expected >= self.tokens_of(size) as f32 + LIKELY
     }
 
     /// The token that stands in for a shared cell. It starts the current block.
@@ -173,7 +165,7 @@ impl Counter<'_> {
             return false;
         };
         let need = self.appetite.entry(size);
-        (need.least, need.most) = (need.least - 1, need.most - 1);
+        (need.expected, need.most) = (need.expected - 1.0, need.most - 1);
         let fitting = self.state.tokens.iter().enumerate().filter(|(_, token)| token.size == size);
         let candidates =
             fitting.map(|(at, token)| (at, self.unchanged_slots(inst, *variant, token)));

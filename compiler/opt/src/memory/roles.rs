@@ -1,7 +1,8 @@
 //! What each operation does with the references in its arguments. `coil_ir::Memory` states the rules.
 
-use coil_ir::{FunctionId, Memory, Op, Ownership, Sequence};
+use coil_ir::{FunctionId, Inst, Memory, Op, Ownership, Sequence};
 
+use crate::edit::is_pure;
 use crate::table::Table;
 
 /// Who releases each argument of each function.
@@ -39,4 +40,21 @@ pub(super) fn is_projection(op: &Op) -> bool {
 /// Whether an operation gives another view of the buffer of its first argument.
 pub(super) fn is_view(op: &Op) -> bool {
     matches!(op, Op::Reinterpret | Op::Sequence(Sequence::Slice))
+}
+
+/// Whether an instruction may take over a value or release one.
+pub(super) fn is_barrier(inst: &Inst) -> bool {
+    match inst.op {
+        Op::Arithmetic(..) | Op::Binary(_) | Op::CallExtern(_) => false,
+        _ => is_constructor(inst) || is_update(&inst.op) || !is_pure(&inst.op),
+    }
+}
+
+/// Whether an instruction builds something of its arguments.
+pub(super) fn is_constructor(inst: &Inst) -> bool {
+    let builds = matches!(
+        inst.op,
+        Op::Record | Op::Variant(_) | Op::Cell | Op::Closure(_) | Op::Sequence(Sequence::New)
+    );
+    builds && !inst.args.is_empty()
 }

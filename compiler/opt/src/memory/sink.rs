@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use crate::edit::{is_loop_header, is_pure, predecessors, terminator_uses, use_counts};
 use crate::memory::Rules;
 use crate::memory::holders::{Holder, Holders};
-use crate::memory::roles::is_update;
+use crate::memory::roles::{is_barrier, is_constructor, is_update};
 use crate::table::{Table, handle, handles};
 
 pub(super) fn run(function: &mut Function, rules: &Rules<'_>) {
@@ -158,20 +158,4 @@ fn place(inst: Inst, waiting: &mut FxHashMap<Value, Inst>, order: &mut Vec<Inst>
         stack.push((inst, next + 1));
         stack.extend(needed.map(|needed| (needed, 0)));
     }
-}
-
-/// Whether an instruction may take over a value or release one.
-fn is_barrier(inst: &Inst) -> bool {
-    match inst.op {
-        Op::Arithmetic(..) | Op::Binary(_) | Op::CallExtern(_) => false,
-        _ => is_constructor(inst) || is_update(&inst.op) || !is_pure(&inst.op),
-    }
-}
-
-fn is_constructor(inst: &Inst) -> bool {
-    let builds = matches!(
-        inst.op,
-        Op::Record | Op::Variant(_) | Op::Cell | Op::Closure(_) | Op::Sequence(Sequence::New)
-    );
-    builds && !inst.args.is_empty()
 }

@@ -13,7 +13,6 @@ pub(crate) mod statics;
 pub(crate) mod tail_cons;
 pub(crate) mod tail_loops;
 pub(crate) mod thread;
-pub(crate) mod unroll;
 
 use coil_ir::{Function, FunctionId};
 
@@ -34,9 +33,9 @@ pub(crate) fn polish_all(unit: &mut Unit<'_>) {
 pub(crate) fn polish(id: FunctionId, function: &mut Function, context: Context<'_>) {
     simplify::run(function, context);
     for _ in 0..POLISH_ROUNDS {
-        // Splitting comes last, as a call that threading brings next to its return must stay a tail call.
         let changed = tail_loops::run(id, function)
-            | (thread::run(function, context) || split::run(function, context));
+            | thread::run(function, context)
+            | split::run(function, context);
         if !changed {
             break;
         }

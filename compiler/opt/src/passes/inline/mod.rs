@@ -5,13 +5,16 @@
 //! the Glasgow Haskell Compiler inliner" (2002), each cycle of calls has a *loop breaker* that is
 //! never inlined, and its other members can be.
 
+pub(crate) mod heads;
 mod plan;
+pub(crate) mod unroll;
 
 use coil_ir::{
     Block, BlockData, Edge, Function, FunctionId, Inst, Op, Program, Sequence, Terminator, Value,
 };
 use coil_types::Shape;
 use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 
 use crate::context::{Context, Unit};
 use crate::edit::{defining_insts, jump, rewrite_values};
@@ -85,9 +88,13 @@ impl Inliner<'_> {
     /// A function with its calls inlined, if any are worth it.
     fn expand(&self, id: FunctionId) -> Option<Function> {
         let mut expanded: Option<Function> = None;
+        // A callee that comes up again is recursive through a closure, and would only be unrolled.
+        let mut earlier = FxHashSet::default();
         for _ in 0..ROUNDS {
             let current = expanded.as_ref().unwrap_or(&self.program.functions[id]);
-            let sites = self.choose(id, current);
+            let mut sites = self.choose(id, current);
+            sites.retain(|(_, _, callee)| !earlier.contains(callee));
+            earlier.extend(sites.iter().map(|&(_, _, callee)| callee));
             if sites.is_empty() {
                 break;
             }
@@ -145,7 +152,7 @@ impl Inliner<'_> {
 }
 
 /// Cuts a block at a call, and puts a copy of the callee between the halves.
-pub(crate) fn splice(function: &mut Function, block: Block, position: usize, callee: &Function) {
+fn splice(function: &mut Function, block: Block, position: usize, callee: &Function) {
     let data = &mut function.blocks[block];
     let rest = data.insts.split_off(position + 1);
     let Some(call) = data.insts.pop() else { return };

@@ -5,8 +5,8 @@
 
 use coil_ir::{Block, Op};
 
+use super::{cost, splice};
 use crate::context::Unit;
-use crate::passes::inline::{cost, splice};
 use crate::passes::{clean, polish};
 
 /// The most that all the copies may cost.

@@ -1,0 +1,135 @@
+//! Inlines just the quick ways through a function that is too large, or recursive.
+//!
+//! Most calls of an evaluator find a literal or a name, yet each pays to save the registers that
+//! the other cases need. A function's *head* is the tests at its start and the short paths from
+//! them to a return. On any other path it calls the function, which makes those tests again:
+//!
+//! ```text
+//! head(expr) = when expr is Int(n) -> Number(n); _ -> evaluate(expr)
+//! ```
+
+use coil_ir::{Block, BlockData, Function, FunctionId, Inst, Memory, Op, Terminator};
+
+use super::plan::{Heat, Plan};
+use super::{CALLER_LIMIT, block_cost, cost, splice};
+use crate::analysis::flow::doomed_blocks;
+use crate::context::Unit;
+use crate::edit::{Cursor, is_pure, jump, tail_call};
+use crate::passes::{clean, polish};
+use crate::table::{Table, handles};
+
+/// The most that the tests on the way to a quick path may cost.
+const TEST_LIMIT: usize = 5;
+/// The most that one quick path may cost.
+const PATH_LIMIT: usize = 10;
+/// The most that a whole head may cost.
+const HEAD_LIMIT: usize = 32;
+
+pub(crate) fn run(unit: &mut Unit<'_>) {
+    let (plan, heads) = (Plan::new(unit.program), Table::from_fn(&unit.program.functions, head));
+    unit.for_each_function(|id, function, context| {
+        let (heat, before) = (plan.heat(id, function), cost(function));
+        let mut size = before;
+        for block in handles(&function.blocks).filter(|&block| heat[block] == Heat::Often) {
+            let data = &function.blocks[block];
+            for position in (0..data.insts.len() - usize::from(tail_call(data).is_some())).rev() {
+                if let Op::Call(callee) = function.blocks[block].insts[position].op
+                    && let Some(head) = heads[callee].as_ref().filter(|_| size < CALLER_LIMIT)
+                {
+                    splice(function, block, position, head);
+                    size += cost(head);
+                }
+            }
+        }
+        if size > before {
+            clean::run(function);
+            polish(id, function, context);
+        }
+    });
+}
+
+fn head(id: FunctionId, function: &Function) -> Option<Function> {
+    let quick = quick_blocks(function);
+    let kept = kept_blocks(function, &quick);
+    if !kept[function.entry()] {
+        return None;
+    }
+    let mut head = function.clone();
+    let slow = head.blocks.alloc(BlockData::default());
+    let mut out = Cursor::new(&mut head, slow);
+    let result = out.emit(Op::Call(id), function.params(), function.result);
+    out.end(Terminator::Return(result));
+    for block in handles(&function.blocks) {
+        let data = &mut head.blocks[block];
+        let repeats = data.terminator.edges().any(|edge| edge.to <= block && !quick[edge.to]);
+        if !kept[block] || repeats {
+            data.insts.clear();
+            data.terminator = jump(slow, &[]);
+        }
+    }
+    clean::run(&mut head);
+    (cost(&head) <= HEAD_LIMIT).then_some(head)
+}
+
+/// The blocks from which every path is short and makes no call, unless it crashes.
+fn quick_blocks(function: &Function) -> Table<Block, bool> {
+    let doomed = doomed_blocks(function);
+    let mut price = Table::new(&function.blocks, 0);
+    for (block, data) in function.blocks.iter().rev().filter(|&(block, _)| !doomed[block]) {
+        let returns = matches!(data.terminator, Terminator::Return(_));
+        let is_plain = data.insts.iter().all(|inst| can_repeat(inst) || returns && !is_call(inst));
+        let own = if is_plain { block_cost(data) } else { PATH_LIMIT + 1 };
+        price[block] = data
+            .terminator
+            .edges()
+            .fold(own, |sum, edge| (sum + price[edge.to]).min(PATH_LIMIT + 1));
+    }
+    let mut quick = Table::from_fn(&function.blocks, |block, data| {
+        price[block] <= PATH_LIMIT && (!doomed[block] || data.insts.is_empty())
+    });
+    let mut changed = true;
+    while std::mem::take(&mut changed) {
+        for (block, data) in function.blocks.iter().rev() {
+            if quick[block]
+                && data.terminator.edges().any(|edge| !quick[edge.to] && !doomed[edge.to])
+            {
+                (quick[block], changed) = (false, true);
+            }
+        }
+    }
+    quick
+}
+
+/// The quick blocks, and the tests that lead from the entry to one that returns.
+fn kept_blocks(function: &Function, quick: &Table<Block, bool>) -> Table<Block, bool> {
+    let mut spent = Table::new(&function.blocks, 0);
+    for (block, data) in function.blocks.iter() {
+        let is_choice = data.terminator.operand().is_some();
+        spent[block] += block_cost(data) + usize::from(is_choice);
+        data.terminator.edges().for_each(|edge| {
+            spent[edge.to] = spent[edge.to].max(spent[block] * usize::from(edge.to > block))
+        });
+    }
+    let (doomed, mut kept) = (doomed_blocks(function), quick.clone());
+    for (block, data) in function.blocks.iter().rev().filter(|&(block, _)| !quick[block]) {
+        kept[block] = spent[block] <= TEST_LIMIT
+            && data.insts.iter().all(can_repeat)
+            && data
+                .terminator
+                .edges()
+                .any(|edge| edge.to > block && kept[edge.to] && !doomed[edge.to]);
+    }
+    kept
+}
+
+/// Whether no one can tell that an instruction ran twice. A check that passed once passes again.
+fn can_repeat(inst: &Inst) -> bool {
+    let is_checked =
+        matches!(inst.op, Op::Arithmetic(..) | Op::Binary(_) | Op::Memory(Memory::Local));
+    is_checked
+        || is_pure(&inst.op) && !crate::memory::roles::is_update(&inst.op) && inst.op != Op::Equal
+}
+
+fn is_call(inst: &Inst) -> bool {
+    matches!(inst.op, Op::Call(_) | Op::CallClosure)
+}
