@@ -15,7 +15,9 @@ use coil_layout::{LayoutError, Layouts};
 use coil_types::Types;
 
 use context::Unit;
-use passes::{defunctionalize, hoist, inline, params, prune, specialize, statics, tail_cons};
+use passes::{
+    bypass, defunctionalize, hoist, inline, params, prune, specialize, statics, tail_cons,
+};
 
 /// Optimizes a verified program and makes its memory management explicit.
 ///
@@ -63,6 +65,7 @@ pub fn optimize_observed(
     run("peel", memory::peel, unit);
     run("sink", memory::sink, unit);
     run("count", memory::count, unit);
+    run("bypass", bypass::run, unit);
     Ok(())
 }
 

@@ -50,10 +50,14 @@ impl Body<'_, '_> {
             return known;
         }
         let data = &self.function.blocks[id];
-        let functions = &self.emitter.plan.program.functions;
-        let calls_cold = |inst: &ir::Inst| matches!(inst.op, Op::Call(id) if functions[id].is_cold);
+        let is_rare = |inst: &Inst| match inst.op {
+            Op::Call(id) => self.emitter.plan.program.functions[id].is_cold,
+            // A copy of a shared cell costs so much that a jump there does not count.
+            Op::Memory(Memory::Duplicate(_)) => true,
+            _ => false,
+        };
         let is_cold = matches!(data.terminator, Terminator::Crash(_) | Terminator::Unreachable)
-            || data.insts.iter().any(calls_cold);
+            || data.insts.iter().any(is_rare);
         let block = if is_cold { self.emitter.cold_block() } else { self.emitter.b.create_block() };
         for &param in &data.params {
             let slots = self.emitter.slot_types(self.function.values[param]);

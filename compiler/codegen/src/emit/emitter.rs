@@ -14,7 +14,7 @@ use cranelift_codegen::ir::{
 use cranelift_codegen::isa::CallConv;
 use cranelift_frontend::FunctionBuilder;
 use indexmap::{IndexMap, IndexSet};
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use crate::data::Word;
@@ -41,6 +41,8 @@ pub(super) struct Emitter<'a> {
     symbols: IndexSet<Symbol, FxBuildHasher>,
     functions: FxHashMap<Symbol, FuncRef>,
     locations: IndexSet<Location, FxBuildHasher>,
+    /// Values whose bits do not matter, and so are never stored.
+    unspecified: FxHashSet<Value>,
     /// The block that crashes with each message on each line.
     crashes: IndexMap<(&'static str, u32), Block, FxBuildHasher>,
 }
@@ -53,6 +55,7 @@ impl<'a> Emitter<'a> {
             symbols: IndexSet::default(),
             functions: FxHashMap::default(),
             locations: IndexSet::default(),
+            unspecified: FxHashSet::default(),
             crashes: IndexMap::default(),
         }
     }
@@ -114,6 +117,13 @@ impl<'a> Emitter<'a> {
         }
     }
 
+    /// A slot that is never read.
+    pub(super) fn unspecified(&mut self, ty: Type) -> Value {
+        let value = self.constant(ty, 0);
+        self.unspecified.insert(value);
+        value
+    }
+
     pub(super) fn word(&mut self, ty: Type, word: Word) -> Value {
         match word.base {
             Some(symbol) => self.address(symbol, word.bits),
@@ -170,8 +180,10 @@ impl<'a> Emitter<'a> {
     }
 
     pub(super) fn store(&mut self, value: Value, region: Region, address: Value, offset: i32) {
-        let flags = self.flags(region);
-        self.b.ins().store(flags, value, address, offset);
+        if !self.unspecified.contains(&value) {
+            let flags = self.flags(region);
+            self.b.ins().store(flags, value, address, offset);
+        }
     }
 
     /// Reads a value that stands alone in memory, as an item or a global does.

@@ -15,6 +15,8 @@ use super::emitter::{Emitter, Region, Slots, signature};
 use super::sequence::View;
 use crate::symbol::{Code, Symbol};
 
+/// Up to this many bytes are compared one by one.
+const MOST_INLINE_BYTES: u64 = 8;
 const FUEL: Symbol = Symbol::RuntimeData("coil_equal_fuel");
 
 /// Where a comparison goes once it knows, and how many cells deeper it may recurse.
@@ -186,8 +188,29 @@ impl Emitter<'_> {
             return self.require_equal_behind(ty, [items[0], items[1], left.length], verdicts);
         }
         let size = self.b.ins().imul_imm_u(left.length, i64::from(self.plan.stride(ty)));
-        let order = self.call_runtime("memcmp", &[items[0], items[1], size], &[I32]);
-        self.leave_if(order[0], verdicts.differ);
+        self.require_equal_bytes(items, size, verdicts);
+    }
+
+    /// Names are short and often the very same text, so those cases make no call.
+    fn require_equal_bytes(&mut self, starts: [Value; 2], size: Value, verdicts: Verdicts) {
+        let (long, done) = (self.cold_block(), self.b.create_block());
+        let is_identical = self.b.ins().icmp(IntCC::Equal, starts[0], starts[1]);
+        self.leave_if(is_identical, done);
+        let is_long = self.compare(IntCC::UnsignedGreaterThan, size, MOST_INLINE_BYTES);
+        self.leave_if(is_long, long);
+        let zero = self.constant(I64, 0);
+        self.for_each(zero, size, |this, index| {
+            let [left, right] = starts.map(|start| {
+                let address = this.b.ins().iadd(start, index);
+                this.load(I8, Region::Body, address, 0)
+            });
+            this.require_same_bits(left, right, verdicts);
+        });
+        self.jump(done, &[]);
+        self.b.switch_to_block(long);
+        let order = self.call_runtime("memcmp", &[starts[0], starts[1], size], &[I32]);
+        self.branch(order[0], verdicts.differ, done);
+        self.b.switch_to_block(done);
     }
 
     fn require_equal_behind(

@@ -56,7 +56,7 @@ impl<'a> Emitter<'a> {
                 None
             }
             Memory::Hole => {
-                return self.slot_types(result).map(|ty| self.constant(ty, 0)).collect();
+                return self.slot_types(result).map(|ty| self.unspecified(ty)).collect();
             }
             Memory::SlotAddress { variant, slot } => {
                 let (cell, pointer) = self.cell_of(subject, variant, args[0]);

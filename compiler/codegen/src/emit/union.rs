@@ -297,14 +297,15 @@ impl<'a> Emitter<'a> {
             packed[place.slot] =
                 Some(packed[place.slot].map_or(part, |earlier| self.b.ins().bor(earlier, part)));
         }
-        let filler = |slot| match variant.tag {
-            TagValues::Range { first, .. } if union.tag == Some(slot) => first,
-            _ => 0,
+        let mut filler = |slot| match variant.tag {
+            _ if union.tag != Some(slot) => self.unspecified(types[slot]),
+            TagValues::Range { first, .. } => self.constant(types[slot], first),
+            TagValues::Rest => self.constant(types[slot], 0),
         };
         packed
             .into_iter()
             .enumerate()
-            .map(|(slot, value)| value.unwrap_or_else(|| self.constant(types[slot], filler(slot))))
+            .map(|(slot, value)| value.unwrap_or_else(|| filler(slot)))
             .collect()
     }
 

@@ -20,6 +20,9 @@ use crate::memory::reuse::{Appetite, Copies, Token};
 use crate::memory::roles::{is_projection, is_update, takes_over};
 use crate::table::{Table, handles};
 
+/// The variant of a dead part is remembered while an ancestor this near is still to be released.
+const KNOWN_DEPTH: usize = 4;
+
 pub(super) fn run(function: &mut Function, rules: &Rules<'_>) {
     if !function.values.values().any(|&ty| rules.storage.is_counted(ty)) {
         return;
@@ -112,7 +115,8 @@ impl Counter<'_> {
         let arrivals = std::mem::take(&mut self.arrivals[block]);
         self.join(block, arrivals);
         let mut variants = std::mem::take(&mut self.state.variants);
-        variants.retain(|value, _| self.is_live(*value) || self.state.owned.contains(value));
+        let is_held = |value| self.is_live(value) || self.state.owned.contains(&value);
+        variants.retain(|&value, _| self.holders.lineage(value).take(KNOWN_DEPTH).any(is_held));
         if !is_loop_header {
             self.state.variants = variants;
         }

@@ -1,6 +1,6 @@
 //! Releases dead values, and hands the references in them to the parts that are still in use.
 
-use coil_ir::{Edge, Memory, Op, Sequence, Terminator, Value};
+use coil_ir::{Edge, Inst, Memory, Op, Sequence, Terminator, Value};
 use coil_types::TypeId;
 
 use crate::context::{field_types, payload_types};
@@ -18,7 +18,7 @@ struct Field {
     heir: Option<Value>,
 }
 
-impl Counter<'_> {
+impl<'a> Counter<'a> {
     pub(super) fn retain(&mut self, value: Value) {
         self.count(Memory::Retain, value);
     }
@@ -68,15 +68,11 @@ impl Counter<'_> {
     fn dissolve(&mut self, value: Value) {
         let mut heirs: Vec<(Op, Value)> = vec![];
         for part in self.live_parts(value) {
-            let child =
-                self.holders.lineage(part).find(|&other| self.holders.parent(other) == Some(value));
-            let read = child.and_then(|child| self.defining[child]).filter(|read| {
-                let is_exact =
-                    matches!(read.op, Op::Field(_) | Op::Payload { .. }) || is_view(&read.op);
+            let read = self.read_towards(value, part).filter(|read| {
                 let is_rival = |(op, heir): &(Op, Value)| {
                     (*op == read.op || is_view(op)) && *heir != read.result
                 };
-                is_exact && !self.is_doomed && !heirs.iter().any(is_rival)
+                !self.is_doomed && !heirs.iter().any(is_rival)
             });
             match read {
                 Some(read) if heirs.iter().any(|&(_, heir)| heir == read.result) => {}
@@ -87,6 +83,7 @@ impl Counter<'_> {
                 }
             }
         }
+        self.add_known_parts(value, &mut heirs);
         if let Some(&(Op::Payload { variant, .. }, _)) = heirs.first() {
             self.state.variants.insert(value, variant);
         }
@@ -95,6 +92,38 @@ impl Counter<'_> {
             self.take_apart(value, &heirs);
         }
         heirs.into_iter().for_each(|(_, heir)| self.own(heir));
+    }
+
+    /// Also makes heirs of the dead unions in an unboxed value whose variant is known, as that makes
+    /// them cheaper to release, and their cells can be reused.
+    fn add_known_parts(&self, value: Value, heirs: &mut Vec<(Op, Value)>) {
+        if self.is_doomed
+            || !self.lenders.contains(&value)
+            || self.rules.storage.is_boxed(self.source.values[value])
+        {
+            return;
+        }
+        let mut known: Vec<Value> = self.state.variants.keys().copied().collect();
+        known.sort_unstable();
+        for read in known
+            .into_iter()
+            .filter(|&part| !self.is_live(part))
+            .filter_map(|part| self.read_towards(value, part))
+        {
+            let is_plain = !self.is_live(read.result) && !self.state.owned.contains(&read.result);
+            if is_plain && !is_view(&read.op) && heirs.iter().all(|(op, _)| *op != read.op) {
+                heirs.push((read.op.clone(), read.result));
+            }
+        }
+    }
+
+    /// The projection of `value` that leads to `part`, if it can take over references from `value`.
+    fn read_towards(&self, value: Value, part: Value) -> Option<&'a Inst> {
+        let child =
+            self.holders.lineage(part).find(|&other| self.holders.parent(other) == Some(value))?;
+        self.defining[child].filter(|read| {
+            matches!(read.op, Op::Field(_) | Op::Payload { .. }) || is_view(&read.op)
+        })
     }
 
     fn take_apart(&mut self, value: Value, heirs: &[(Op, Value)]) {

@@ -14,13 +14,17 @@ use crate::table::{Table, handle, handles};
 
 pub(super) fn run(function: &mut Function, rules: &Rules<'_>) {
     let holders = Holders::of_function(function, rules);
-    let counts = use_counts(function);
+    let (counts, types) = (use_counts(function), function.values.clone());
     let is_lent = |value| holders.root(value) != Holder::Itself && !holders.is_fragile(value);
     sink(function, |inst| match inst.op {
         Op::Payload { .. } | Op::Field(_) | Op::Sequence(Sequence::Get) => {
             if is_lent(inst.args[0]) { Mobility::Free } else { Mobility::UpToBarrier }
         }
         _ if is_constructor(inst) => Mobility::IntoBranch,
+        // It releases an item, which a later update may be waiting to own.
+        Op::Sequence(Sequence::Set) if rules.storage.is_counted(types[inst.args[2]]) => {
+            Mobility::UpToBarrier
+        }
         _ if is_update(&inst.op) && is_pure(&inst.op) => {
             if counts[inst.args[0]] > 1 {
                 Mobility::Free
@@ -41,7 +45,7 @@ enum Mobility {
     Fixed,
     /// To the start of a branch.
     IntoBranch,
-    /// As far as the next instruction that may want a sole owner, since it keeps its argument alive.
+    /// As far as the next instruction that may want a sole owner.
     UpToBarrier,
     /// To its first use.
     Free,
@@ -130,21 +134,33 @@ impl Sinker {
 /// Orders the instructions of a block, which are given last first. Those that can wait, do.
 fn schedule(insts: Vec<Inst>, mobility: impl Fn(&Inst) -> Mobility) -> Vec<Inst> {
     let mut waiting: FxHashMap<Value, Inst> = FxHashMap::default();
-    let (mut order, mut delayed) = (Vec::with_capacity(insts.len()), vec![]);
+    let (mut order, mut free, mut bounded) = (Vec::with_capacity(insts.len()), vec![], vec![]);
     for inst in insts.into_iter().rev() {
-        if mobility(&inst) == Mobility::Free {
-            delayed.push(inst.result);
-            waiting.insert(inst.result, inst);
-        } else {
-            place(inst, &mut waiting, &mut order);
+        if is_barrier(&inst) {
+            flush(&mut bounded, &mut waiting, &mut order);
         }
-    }
-    for value in delayed {
-        if let Some(inst) = waiting.remove(&value) {
-            place(inst, &mut waiting, &mut order);
+        match mobility(&inst) {
+            Mobility::Free => free.push(inst.result),
+            Mobility::UpToBarrier => bounded.push(inst.result),
+            Mobility::Fixed | Mobility::IntoBranch => {
+                place(inst, &mut waiting, &mut order);
+                continue;
+            }
         }
+        waiting.insert(inst.result, inst);
     }
+    flush(&mut bounded, &mut waiting, &mut order);
+    flush(&mut free, &mut waiting, &mut order);
     order
+}
+
+/// Writes those of these values that still wait.
+fn flush(values: &mut Vec<Value>, waiting: &mut FxHashMap<Value, Inst>, order: &mut Vec<Inst>) {
+    for value in values.drain(..) {
+        if let Some(inst) = waiting.remove(&value) {
+            place(inst, waiting, order);
+        }
+    }
 }
 
 /// Writes an instruction, after those that it needs and that still wait.

@@ -1,5 +1,6 @@
 //! The passes that come before memory management, a file each.
 
+pub(crate) mod bypass;
 pub(crate) mod clean;
 pub(crate) mod defunctionalize;
 pub(crate) mod hoist;

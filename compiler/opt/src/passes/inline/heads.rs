@@ -1,8 +1,8 @@
 //! Inlines just the quick ways through a function that is too large, or recursive.
 //!
 //! Most calls of an evaluator find a literal or a name, yet each pays to save the registers that
-//! the other cases need. A function's *head* is the tests at its start and the short paths from
-//! them to a return. On any other path it calls the function, which makes those tests again:
+//! the other cases need. A function's *head* is its first choice and the arms of it that
+//! soon return. For any other arm it calls the function, which makes that choice again:
 //!
 //! ```text
 //! head(expr) = when expr is Int(n) -> Number(n); _ -> evaluate(expr)
@@ -15,11 +15,12 @@ use super::{CALLER_LIMIT, block_cost, cost, splice};
 use crate::analysis::flow::doomed_blocks;
 use crate::context::Unit;
 use crate::edit::{Cursor, is_pure, jump, tail_call};
+use crate::memory::roles::is_update;
 use crate::passes::{clean, polish};
 use crate::table::{Table, handles};
 
-/// The most that the tests on the way to a quick path may cost.
-const TEST_LIMIT: usize = 5;
+/// The most that the way to the first choice may cost.
+const TEST_LIMIT: usize = 4;
 /// The most that one quick path may cost.
 const PATH_LIMIT: usize = 10;
 /// The most that a whole head may cost.
@@ -49,26 +50,39 @@ pub(crate) fn run(unit: &mut Unit<'_>) {
 }
 
 fn head(id: FunctionId, function: &Function) -> Option<Function> {
-    let quick = quick_blocks(function);
-    let kept = kept_blocks(function, &quick);
-    if !kept[function.entry()] {
-        return None;
-    }
+    let choice = first_choice(function)?;
+    let (quick, doomed) = (quick_blocks(function), doomed_blocks(function));
+    function.blocks[choice].terminator.edges().find(|edge| quick[edge.to] && !doomed[edge.to])?;
     let mut head = function.clone();
     let slow = head.blocks.alloc(BlockData::default());
     let mut out = Cursor::new(&mut head, slow);
     let result = out.emit(Op::Call(id), function.params(), function.result);
     out.end(Terminator::Return(result));
-    for block in handles(&function.blocks) {
-        let data = &mut head.blocks[block];
-        let repeats = data.terminator.edges().any(|edge| edge.to <= block && !quick[edge.to]);
-        if !kept[block] || repeats {
-            data.insts.clear();
-            data.terminator = jump(slow, &[]);
-        }
+    for block in handles(&function.blocks).filter(|&block| block > choice && !quick[block]) {
+        head.blocks[block].insts.clear();
+        head.blocks[block].terminator = jump(slow, &[]);
     }
     clean::run(&mut head);
     (cost(&head) <= HEAD_LIMIT).then_some(head)
+}
+
+/// The block that makes the first choice, if getting there is cheap and can be done twice.
+fn first_choice(function: &Function) -> Option<Block> {
+    let mut spent = 0;
+    for (block, data) in function.blocks.iter() {
+        spent += block_cost(data);
+        if spent > TEST_LIMIT
+            || !data.insts.iter().all(|inst| can_repeat(inst) && inst.op != Op::Equal)
+        {
+            return None;
+        }
+        match &data.terminator {
+            Terminator::Jump(edge) if edge.to > block => {}
+            Terminator::Branch(..) | Terminator::Switch { .. } => return Some(block),
+            _ => return None,
+        }
+    }
+    None
 }
 
 /// The blocks from which every path is short and makes no call, unless it crashes.
@@ -100,34 +114,11 @@ fn quick_blocks(function: &Function) -> Table<Block, bool> {
     quick
 }
 
-/// The quick blocks, and the tests that lead from the entry to one that returns.
-fn kept_blocks(function: &Function, quick: &Table<Block, bool>) -> Table<Block, bool> {
-    let mut spent = Table::new(&function.blocks, 0);
-    for (block, data) in function.blocks.iter() {
-        let is_choice = data.terminator.operand().is_some();
-        spent[block] += block_cost(data) + usize::from(is_choice);
-        data.terminator.edges().for_each(|edge| {
-            spent[edge.to] = spent[edge.to].max(spent[block] * usize::from(edge.to > block))
-        });
-    }
-    let (doomed, mut kept) = (doomed_blocks(function), quick.clone());
-    for (block, data) in function.blocks.iter().rev().filter(|&(block, _)| !quick[block]) {
-        kept[block] = spent[block] <= TEST_LIMIT
-            && data.insts.iter().all(can_repeat)
-            && data
-                .terminator
-                .edges()
-                .any(|edge| edge.to > block && kept[edge.to] && !doomed[edge.to]);
-    }
-    kept
-}
-
 /// Whether no one can tell that an instruction ran twice. A check that passed once passes again.
 fn can_repeat(inst: &Inst) -> bool {
     let is_checked =
         matches!(inst.op, Op::Arithmetic(..) | Op::Binary(_) | Op::Memory(Memory::Local));
-    is_checked
-        || is_pure(&inst.op) && !crate::memory::roles::is_update(&inst.op) && inst.op != Op::Equal
+    is_checked || is_pure(&inst.op) && !is_update(&inst.op)
 }
 
 fn is_call(inst: &Inst) -> bool {
