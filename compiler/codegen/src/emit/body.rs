@@ -14,6 +14,7 @@ use smallvec::SmallVec;
 use super::call::Callee;
 use super::dispatch::Case;
 use super::emitter::{Emitter, Slots, block_args};
+use super::sequence::Home;
 use crate::constants::scalar_words;
 
 impl Emitter<'_> {
@@ -77,6 +78,7 @@ impl Body<'_, '_> {
         if !data.params.iter().all(|&param| self.has_values(param)) {
             return self.emitter.unreachable();
         }
+        let mut is_put_back = false;
         for (index, inst) in data.insts.iter().enumerate() {
             self.emitter.at(inst.location);
             let value = match self.callee(inst) {
@@ -89,7 +91,12 @@ impl Body<'_, '_> {
                 Some((callee, args)) => {
                     self.emitter.call(callee, &args, self.function.values[inst.result])
                 }
-                None if self.can_run(inst) => self.operation(inst),
+                None if std::mem::take(&mut is_put_back) => Slots::new(),
+                None if self.can_run(inst) => {
+                    let home = self.home(&data.insts, index);
+                    is_put_back = home.is_some();
+                    self.operation(inst, home)
+                }
                 None => return self.emitter.unreachable(),
             };
             if !self.has_values(inst.result) {
@@ -132,7 +139,26 @@ impl Body<'_, '_> {
         values.iter().flat_map(|&value| &self.values[value]).copied().collect()
     }
 
-    fn operation(&mut self, inst: &Inst) -> Slots {
+    /// Where the sequence of an update lives, if it has just been taken from a field and is put back next.
+    /// That `Put` need then write nothing, unless the buffer moves or grows.
+    fn home(&self, insts: &[Inst], index: usize) -> Option<Home> {
+        let (update, put) = (&insts[index], insts.get(index + 1)?);
+        let (Op::Sequence(Sequence::Set | Sequence::Swap | Sequence::Append), Op::Put(field)) =
+            (&update.op, &put.op)
+        else {
+            return None;
+        };
+        let take = insts[..index].iter().rfind(|inst| !matches!(inst.op, Op::Memory(_)))?;
+        let is_same_field = take.op == Op::Take(*field) && take.args[0] == put.args[0];
+        if !is_same_field || update.args[0] != take.result || put.args[1] != update.result {
+            return None;
+        }
+        let cell = self.emitter.pointee(self.function.values[put.args[0]]);
+        let offsets = cell.offsets[cell.fields[*field as usize].clone()].try_into().ok()?;
+        Some(Home { cell: self.values[put.args[0]][0], offsets })
+    }
+
+    fn operation(&mut self, inst: &Inst, home: Option<Home>) -> Slots {
         let all =
             || -> Slots { inst.args.iter().flat_map(|&arg| &self.values[arg]).copied().collect() };
         let args: SmallVec<[&[Value]; 4]> =
@@ -191,7 +217,7 @@ impl Body<'_, '_> {
             Op::LoadGlobal(global) => e.load_global(global),
             Op::StoreGlobal(global) => unit(e.store_global(global, args[0])),
             Op::Sequence(op) => {
-                e.sequence(op, if op == Sequence::New { result } else { subject }, &args)
+                e.sequence(op, if op == Sequence::New { result } else { subject }, &args, home)
             }
             Op::Closure(function) => one(e.closure(function, args.len(), &all())),
             Op::CallExtern(id) => e.call_extern(id, &args),
@@ -210,6 +236,11 @@ impl Body<'_, '_> {
                 let [(if_true, true_args), (if_false, false_args)] =
                     edges.each_ref().map(|edge| self.edge(edge));
                 let condition = self.values[*condition][0];
+                if if_true == if_false
+                    && let Some(args) = self.emitter.select(condition, &true_args, &false_args)
+                {
+                    return self.emitter.jump(if_true, &args);
+                }
                 self.emitter.b.ins().brif(
                     condition,
                     if_true,

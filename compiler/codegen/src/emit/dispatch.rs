@@ -4,10 +4,12 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I32;
 use cranelift_codegen::ir::{Block, InstBuilder, JumpTableData, Value};
 
-use super::emitter::Emitter;
+use super::emitter::{Emitter, Slots};
 
 /// Up to this many compares in a row beat an indirect jump.
 const MOST_COMPARES: usize = 4;
+/// Up to this many conditional moves beat a branch.
+const MOST_SELECTS: usize = 2;
 /// A table may have this many entries for each case.
 const MOST_SPARSENESS: u64 = 8;
 
@@ -39,6 +41,22 @@ impl Emitter<'_> {
         };
         cases.retain(|case| case.to != default);
         self.search(on, &cases, default);
+    }
+
+    /// One of two rows of values, without a branch, if they differ in just a few integers.
+    pub(super) fn select(
+        &mut self,
+        condition: Value,
+        yes: &[Value],
+        no: &[Value],
+    ) -> Option<Slots> {
+        let differing: Slots =
+            yes.iter().zip(no).filter(|(a, b)| a != b).map(|(&a, _)| a).collect();
+        if differing.len() > MOST_SELECTS || differing.iter().any(|&a| self.type_of(a).is_float()) {
+            return None;
+        }
+        let choose = |(&a, &b)| if a == b { a } else { self.b.ins().select(condition, a, b) };
+        Some(yes.iter().zip(no).map(choose).collect())
     }
 
     /// Whether an integer is from `first` to `last`.

@@ -19,15 +19,30 @@ pub(super) struct View {
     buffer: Value,
     start: Value,
     pub(super) length: Value,
+    home: Option<Home>,
+}
+
+/// The slots of a `Ref` that a sequence was taken from, and that it goes back to at once.
+#[derive(Clone, Copy)]
+pub(super) struct Home {
+    pub(super) cell: Value,
+    pub(super) offsets: [u32; 3],
 }
 
 impl Emitter<'_> {
     /// `ty` is that of the sequence that the operation makes or takes first.
-    pub(super) fn sequence(&mut self, op: Sequence, ty: TypeId, args: &[&[Value]]) -> Slots {
+    /// With a `home`, it also writes there what has changed.
+    pub(super) fn sequence(
+        &mut self,
+        op: Sequence,
+        ty: TypeId,
+        args: &[&[Value]],
+        home: Option<Home>,
+    ) -> Slots {
         if op == Sequence::New {
             return self.new_sequence(ty, args);
         }
-        let view = self.view(ty, args[0]);
+        let view = View { home, ..self.view(ty, args[0]) };
         let changed = match op {
             Sequence::Len => return Slots::from_slice(&[view.length]),
             Sequence::Get | Sequence::Take => return self.get(view, args[1][0]),
@@ -44,7 +59,11 @@ impl Emitter<'_> {
             Sequence::Reserve => self.reserve(view, args[1][0]),
             _ => unreachable!("the code generator knows every sequence operation"),
         };
-        self.view_slots(changed)
+        let slots = self.view_slots(changed);
+        if let Some(home) = home.filter(|_| changed.length != view.length) {
+            self.write(slots[2], home.cell.into(), home.offsets[2]);
+        }
+        slots
     }
 
     pub(super) fn view(&mut self, ty: TypeId, slots: &[Value]) -> View {
@@ -53,6 +72,7 @@ impl Emitter<'_> {
             buffer: slots[0],
             start: self.resize(slots[1], I64),
             length: self.resize(slots[2], I64),
+            home: None,
         }
     }
 
@@ -66,7 +86,7 @@ impl Emitter<'_> {
     pub(super) fn copy_bytes(&mut self, ty: TypeId, bytes: Value, length: Value) -> Slots {
         let buffer = self.call_runtime("coil_buffer_from_bytes", &[bytes, length], &[I64])[0];
         let start = self.constant(I64, 0);
-        self.view_slots(View { ty, buffer, start, length })
+        self.view_slots(View { ty, buffer, start, length, home: None })
     }
 
     /// `base + index * stride`.
@@ -116,7 +136,7 @@ impl Emitter<'_> {
         if !items.is_empty() {
             self.set_buffer_field(buffer, offset_of!(Buffer, end), length);
         }
-        self.view_slots(View { ty, buffer, start, length })
+        self.view_slots(View { ty, buffer, start, length, home: None })
     }
 
     /// The start is added first, so that a loop over one view can hoist it.
@@ -229,6 +249,10 @@ impl Emitter<'_> {
             &[I64, I64],
         );
         let start = self.resize(reserved[1], I32);
+        if let Some(home) = view.home {
+            self.write(reserved[0], home.cell.into(), home.offsets[0]);
+            self.write(start, home.cell.into(), home.offsets[1]);
+        }
         self.enter(done, &[reserved[0], start]);
         View { buffer: moved[0], start: self.resize(moved[1], I64), ..view }
     }

@@ -194,6 +194,7 @@ impl Inference<'_> {
             Op::Field(_) | Op::Payload { .. } => on_result,
             _ if is_view(&inst.op) => on_result,
             Op::Load(_) if matches!(self.storage.types.shape(ty), Shape::Box(_)) => through_cell,
+            Op::Sequence(Sequence::Get) if on_result == Demand::Updated => on_result,
             _ if is_projection(&inst.op) => on_result.min(Demand::Leaked),
             _ if is_update(&inst.op) && position == 0 => Demand::Updated,
             Op::Call(callee) => match self.demands[callee][position] {

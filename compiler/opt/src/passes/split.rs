@@ -4,12 +4,13 @@
 //! a parameter, and a list in another can be updated in place. A union is split where all paths
 //! bring the same variant, so that it need not be built.
 
-use coil_ir::{Block, Function, Op, Operands, Terminator, Value};
+use coil_ir::{Block, Function, Op, Operands, Value};
 use coil_types::{TypeId, Types};
 
 use crate::context::{Context, field_types, payload_types};
 use crate::edit::{Cursor, defining_insts, insts, jump_args, jump_mut, predecessors, use_counts};
 use crate::passes::clean;
+use crate::passes::thread::earlier_outcome;
 use crate::table::{Table, handles};
 
 /// A record is split until it has this many parts.
@@ -134,7 +135,7 @@ fn common_variants(
                         Some(variant)
                     }
                     _ if whole_uses[param] == 0 => {
-                        tested_variant(function, &sources[source], source, arg)
+                        earlier_outcome(function, sources, source, arg).map(|key| key as u32)
                     }
                     _ => None,
                 }
@@ -144,19 +145,4 @@ fn common_variants(
         }
     }
     variants
-}
-
-/// The variant of `value`, if `block` is an arm of a switch on it.
-fn tested_variant(
-    function: &Function,
-    sources: &[Block],
-    block: Block,
-    value: Value,
-) -> Option<u32> {
-    match &function.blocks[*sources.first()?].terminator {
-        Terminator::Switch { on, cases, .. } if *on == value => {
-            cases.iter().find(|(_, edge)| edge.to == block).map(|&(variant, _)| variant as u32)
-        }
-        _ => None,
-    }
 }

@@ -25,6 +25,9 @@ const COPY_LIMIT: usize = 8;
 /// How many instructions back a tested value is traced.
 const TRACE_DEPTH: u32 = 4;
 
+/// How many choices back an earlier test of the same value is looked for.
+const LOOK_BACK: usize = 4;
+
 /// Says whether it changed anything.
 pub(crate) fn run(function: &mut Function, context: Context<'_>) -> bool {
     let mut shortcuts = find_shortcuts(function, context);
@@ -89,12 +92,35 @@ fn find_shortcuts(function: &Function, context: Context<'_>) -> Vec<Shortcut> {
         for &source in &sources[join] {
             let args = jump_args(&function.blocks[source]);
             let path = Path { function, context, defining: &defining, params: &data.params, args };
-            let exit =
-                path.number(tested, TRACE_DEPTH).and_then(|key| exit_for(&data.terminator, key));
+            let exit = path
+                .number(tested, TRACE_DEPTH)
+                .or_else(|| earlier_outcome(function, &sources, source, path.passed(tested)))
+                .and_then(|key| exit_for(&data.terminator, key));
             shortcuts.extend(exit.map(|exit| Shortcut { source, join, exit }));
         }
     }
     shortcuts
+}
+
+/// What a choice on the way to `block`, since the last join, has found a value to be.
+pub(crate) fn earlier_outcome(
+    function: &Function,
+    sources: &Table<Block, Vec<Block>>,
+    block: Block,
+    value: Value,
+) -> Option<i128> {
+    let only_source =
+        |&block: &Block| if let [source] = sources[block][..] { Some(source) } else { None };
+    std::iter::successors(Some(block), only_source).take(LOOK_BACK).find_map(|arm| match &function
+        .blocks[only_source(&arm)?]
+    .terminator
+    {
+        Terminator::Branch(on, [yes, _]) if *on == value => Some((yes.to == arm).into()),
+        Terminator::Switch { on, cases, .. } if *on == value => {
+            cases.iter().find(|(_, edge)| edge.to == arm).map(|&(key, _)| key)
+        }
+        _ => None,
+    })
 }
 
 fn exit_for(terminator: &Terminator, key: i128) -> Option<usize> {
@@ -114,10 +140,17 @@ struct Path<'a> {
 }
 
 impl Path<'_> {
+    /// The argument for a parameter. Any other value stands for itself.
+    fn passed(&self, value: Value) -> Value {
+        self.params
+            .iter()
+            .position(|&param| param == value)
+            .map_or(value, |position| self.args[position])
+    }
+
     /// The instruction that made a value, looking through projections of constructors.
     fn origin(&self, value: Value, depth: u32) -> Option<&Inst> {
-        let passed = self.params.iter().position(|&param| param == value);
-        let inst = self.defining[passed.map_or(value, |position| self.args[position])]?;
+        let inst = self.defining[self.passed(value)]?;
         let (constructor, field) = match inst.op {
             Op::Field(field) => (Op::Record, field),
             Op::Payload { variant, field } => (Op::Variant(variant), field),

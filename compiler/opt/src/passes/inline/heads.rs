@@ -50,7 +50,7 @@ pub(crate) fn run(unit: &mut Unit<'_>) {
 }
 
 fn head(id: FunctionId, function: &Function) -> Option<Function> {
-    let choice = first_choice(function)?;
+    let choice = first_choice(function).filter(|_| !function.is_cold)?;
     let (quick, doomed) = (quick_blocks(function), doomed_blocks(function));
     function.blocks[choice].terminator.edges().find(|edge| quick[edge.to] && !doomed[edge.to])?;
     let mut head = function.clone();

@@ -80,8 +80,8 @@ impl Plan {
         function_values(program).chain(exports).for_each(|id| self.is_hot[id] = true);
         let groups = Groups::direct(program);
         for id in groups.iter().rev().flatten() {
-            self.is_hot[id] |= groups.is_recursive(id);
             let function = &program.functions[id];
+            self.is_hot[id] = !function.is_cold && (self.is_hot[id] || groups.is_recursive(id));
             let heat = self.heat(id, function);
             for (_, data) in function.blocks.iter().filter(|&(block, _)| heat[block] == Heat::Often)
             {
