@@ -70,11 +70,12 @@ pub(super) fn register(lua: &Lua, session: &Shared, methods: Table) -> mlua::Res
     })
 }
 
-fn serve(
+/// Answers one call from the VM.
+pub(super) fn serve(
     lua: &Lua,
     session: &Shared,
     title: &str,
-    function: fn(&mut Request<'_>) -> Reply,
+    function: impl FnOnce(&mut Request<'_>) -> Reply,
     args: MultiValue,
 ) -> mlua::Result<Value> {
     let session = &mut *session.borrow_mut();

@@ -4,6 +4,8 @@
 
 type Host = {
 	types: { [string]: any },
+	-- An instance of an alias; or nil if there is no such alias, and true if it needs arguments.
+	alias: (name: string, args: { any }?) -> any,
 	spend: (steps: number) -> (),
 	print: (text: string) -> (),
 	outOfMemory: () -> (),
@@ -212,10 +214,20 @@ for _, value in next, globals do
 end
 table.freeze(getmetatable("" :: any))
 
+local function alias(name: string): any
+	local found = host.alias(name)
+	if found ~= true then
+		return found
+	end
+	return function(...: any): any
+		return host.alias(name, { ... })
+	end
+end
+
 -- The globals of a file that declares these functions.
 return function(functions: { [string]: any }): any
 	local function lookUp(_: any, name: string): any
-		return functions[name] or globals[name] or unavailable(name)
+		return functions[name] or globals[name] or alias(name) or unavailable(name)
 	end
 	return table.freeze(setmetatable({}, { __index = lookUp }))
 end

@@ -89,6 +89,10 @@ impl Session {
         Ok(())
     }
 
+    pub(super) fn steps_taken(&self) -> usize {
+        STEP_LIMIT - self.steps_left
+    }
+
     pub(super) fn stop(&mut self, limit: String) -> Failure {
         self.steps_left = 0;
         Failure::Limit(self.passed_limit.get_or_insert(limit).clone())
@@ -217,8 +221,13 @@ impl Session {
     pub(super) fn result(&mut self, node: NodeId) -> Result<TypeId, Failure> {
         // Its own steps are over; what is left to do is bounded by the size of what they built.
         self.steps_left = usize::MAX;
+        self.closed(node)
+    }
+
+    /// The canonical type of a node that is to leave the function.
+    pub(super) fn closed(&mut self, node: NodeId) -> Result<TypeId, Failure> {
         let ty = self.canonical(node)?;
-        let problem = "it returned a type with a generic that no function in it declares";
+        let problem = "a type holds a generic that no function in it declares";
         if self.types.is_closed(ty) { Ok(ty) } else { Err(Failure::Error(problem.to_owned())) }
     }
 

@@ -1,6 +1,10 @@
 //! Canonical types as short Luau text, for `tostring` and for the errors of type functions.
 
-use coil_types::{Access, Pack, Shape, Signature, Table, Tail, TypeId, Types};
+use coil_types::{Shape, TypeId, Types, Variable};
+use rustc_hash::FxHashMap;
+
+use crate::ast::Ast;
+use crate::graph::{Graph, Ty};
 
 /// About how many constructors are written. The rest of a type, and the way back round a cycle, is `...`.
 const MOST_NODES: usize = 64;
@@ -8,7 +12,10 @@ const MOST_NODES: usize = 64;
 const MOST_CHARACTERS: usize = 2000;
 
 pub(super) fn show(types: &Types, ty: TypeId) -> String {
-    Writer { types, path: Vec::new(), nodes_left: MOST_NODES }.ty(ty)
+    let (graph, copies, generics) = Default::default();
+    let mut excerpt = Excerpt { types, graph, copies, generics };
+    let root = excerpt.copy(ty);
+    excerpt.graph.print(&Ast::default(), root, MOST_NODES)
 }
 
 /// The members of a union or an intersection by name, with `nil` last.
@@ -21,7 +28,7 @@ pub(super) fn readable_members(types: &Types, set: TypeId) -> Vec<TypeId> {
 
 /// A canonical type has forgotten what its generics were called. They are `T` to `Z`, then `T7` and so on.
 pub(super) fn variable_name(number: u32) -> String {
-    match char::from_u32(u32::from('T') + number).filter(|_| number < 7) {
+    match "TUVWXYZ".chars().nth(number as usize) {
         Some(letter) => letter.to_string(),
         None => format!("T{number}"),
     }
@@ -36,134 +43,41 @@ pub(super) fn printable(bytes: &[u8]) -> String {
     }
 }
 
-struct Writer<'a> {
+/// Copies the first few constructors of a type into a graph of the checker's, which can print them.
+struct Excerpt<'a> {
     types: &'a Types,
-    /// The types that are being written.
-    path: Vec<TypeId>,
-    nodes_left: usize,
+    graph: Graph,
+    /// `None` while a type is being copied.
+    copies: FxHashMap<TypeId, Option<Ty>>,
+    generics: FxHashMap<Variable, Variable>,
 }
 
-impl Writer<'_> {
-    fn ty(&mut self, ty: TypeId) -> String {
-        if self.nodes_left == 0 || self.path.contains(&ty) {
-            return "...".to_owned();
-        }
-        self.nodes_left -= 1;
-        self.path.push(ty);
-        let text = match self.types.shape(ty) {
-            Shape::Never => "never".to_owned(),
-            Shape::Unknown => "unknown".to_owned(),
-            Shape::Any => "any".to_owned(),
-            Shape::Union(_) => self.union(ty),
-            Shape::Intersection(_) => {
-                self.list(readable_members(self.types, ty), Self::operand).join(" & ")
-            }
-            Shape::Negation(inner) => format!("~{}", self.operand(*inner)),
-            Shape::Table(table) => self.table(table),
-            Shape::Signature(signature) => self.signature(signature),
-            Shape::Variable(it) => variable_name(it.number) + if it.is_pack { "..." } else { "" },
-            Shape::Opaque { name, args } | Shape::Application { function: name, args }
-                if !args.is_empty() =>
-            {
-                format!("{name}<{}>", self.list(args.iter().copied(), Self::ty).join(", "))
-            }
-            _ => printable(self.types.member_names(&[ty])[0].as_bytes()),
+impl Excerpt<'_> {
+    fn copy(&mut self, ty: TypeId) -> Ty {
+        match self.copies.get(&ty) {
+            Some(&Some(copy)) => return copy,
+            None if self.copies.len() < MOST_NODES => self.copies.insert(ty, None),
+            _ => return self.graph.written(Shape::Primitive("...".into())),
         };
-        self.path.pop();
-        text
-    }
-
-    fn operand(&mut self, ty: TypeId) -> String {
-        match self.types.shape(ty) {
-            Shape::Union(_) | Shape::Intersection(_) | Shape::Signature(_) => {
-                format!("({})", self.ty(ty))
-            }
-            _ => self.ty(ty),
-        }
-    }
-
-    fn list<T>(
-        &mut self,
-        items: impl IntoIterator<Item = T>,
-        write: impl Fn(&mut Self, T) -> String,
-    ) -> Vec<String> {
-        let mut written = Vec::new();
-        for item in items {
-            if self.nodes_left == 0 {
-                written.push("...".to_owned());
-                break;
-            }
-            written.push(write(self, item));
-        }
-        written
-    }
-
-    fn union(&mut self, ty: TypeId) -> String {
-        let mut members = readable_members(self.types, ty);
-        let is_optional = members.pop_if(|last| *last == self.types.nil()).is_some();
-        let is_single = members.len() == 1;
-        let text = self.list(members, Self::operand).join(" | ");
-        match (is_optional, is_single) {
-            (false, _) => text,
-            (true, true) => format!("{text}?"),
-            (true, false) => format!("({text})?"),
-        }
-    }
-
-    fn table(&mut self, table: &Table<TypeId>) -> String {
-        let mut places = self.list(&table.properties, |this, it| this.place(&it.name, it.access));
-        if let Some(indexer) = table.indexer {
-            let is_array = places.is_empty() && *self.types.shape(indexer.key) == Shape::F64;
-            places.push(match indexer.access.read {
-                Some(item) if is_array && indexer.access == Access::both(item) => self.ty(item),
-                _ => {
-                    let key = format!("[{}]", self.ty(indexer.key));
-                    self.place(&key, indexer.access)
-                }
-            });
-        }
-        let text = if places.is_empty() {
-            "{}".to_owned()
-        } else {
-            format!("{{ {} }}", places.join(", "))
+        let mut shape = match self.types.shape(ty) {
+            Shape::Union(_) => Shape::Union(readable_members(self.types, ty)),
+            Shape::Intersection(_) => Shape::Intersection(readable_members(self.types, ty)),
+            shape => shape.clone(),
         };
-        match table.metatable {
-            Some(metatable) => format!("setmetatable<{text}, {}>", self.ty(metatable)),
-            None => text,
-        }
-    }
-
-    fn place(&mut self, key: &str, access: Access<TypeId>) -> String {
-        let sides = match access.read == access.write {
-            true => [("", access.read), ("", None)],
-            false => [("read ", access.read), ("write ", access.write)],
+        let variables = match &mut shape {
+            Shape::Variable(variable) => std::slice::from_mut(variable),
+            Shape::Signature(signature) => &mut signature.generics[..],
+            _ => &mut [],
         };
-        let sides = sides
-            .into_iter()
-            .filter_map(|(mode, ty)| Some(format!("{mode}{key}: {}", self.ty(ty?))));
-        sides.collect::<Vec<_>>().join(", ")
-    }
-
-    fn signature(&mut self, signature: &Signature<TypeId>) -> String {
-        let generics = self.list(&signature.generics, |_, it| {
-            variable_name(it.number) + if it.is_pack { "..." } else { "" }
-        });
-        let generics =
-            if generics.is_empty() { String::new() } else { format!("<{}>", generics.join(", ")) };
-        let params = self.pack(&signature.params);
-        match (&signature.results.items[..], signature.results.tail) {
-            ([only], Tail::Closed) => format!("{generics}({params}) -> {}", self.ty(*only)),
-            _ => format!("{generics}({params}) -> ({})", self.pack(&signature.results)),
+        for variable in variables {
+            let declare = || {
+                self.graph.declare_generic(variable_name(variable.number).into(), variable.is_pack)
+            };
+            *variable = *self.generics.entry(*variable).or_insert_with(declare);
         }
-    }
-
-    fn pack(&mut self, pack: &Pack<TypeId>) -> String {
-        let mut items = self.list(pack.items.iter().copied(), Self::ty);
-        match pack.tail {
-            Tail::Closed => {}
-            Tail::Repeat(item) => items.push(format!("...{}", self.operand(item))),
-            Tail::Spread(rest) => items.push(self.ty(rest)),
-        }
-        items.join(", ")
+        let shape = shape.map(|child| self.copy(child));
+        let copy = self.graph.written(shape);
+        self.copies.insert(ty, Some(copy));
+        copy
     }
 }

@@ -1,9 +1,10 @@
 //! The text that the VM compiles for a type function.
 
 use coil_source::{Sources, Span};
+use coil_types::Name;
 
 use super::Definition;
-use crate::syntax::lexer::{Kind, tokenize};
+use crate::syntax::lexer::{Kind, Token, tokenize};
 
 /// A chunk that returns the function. Its lines are numbered from that of the declaration.
 ///
@@ -11,7 +12,7 @@ use crate::syntax::lexer::{Kind, tokenize};
 /// their hashes, which for types are addresses, and so would differ from run to run.
 pub(super) fn chunk(definition: &Definition, sources: &Sources) -> String {
     let Definition { name, body } = definition;
-    let text = &sources.text(body.file)[body.start as usize..body.end as usize];
+    let text = text_at(*body, sources);
     let mut insertions = Vec::new();
     for (start, end) in iterated_lists(*body, text) {
         insertions.extend([(start, " __coil_ordered("), (end, ") ")]);
@@ -30,12 +31,28 @@ pub(super) fn chunk(definition: &Definition, sources: &Sources) -> String {
 
 /// The text on a line of a function, which counts from 1.
 pub(super) fn line_span(body: Span, line: usize, sources: &Sources) -> Span {
-    let text = &sources.text(body.file)[body.start as usize..body.end as usize];
+    let text = text_at(body, sources);
     let mut lines = text.split_inclusive('\n');
     let start: usize = lines.by_ref().take(line.saturating_sub(1)).map(str::len).sum();
     let Some(line) = lines.next() else { return body };
     let start = body.start as usize + start + line.len() - line.trim_start().len();
     Span::new(body.file, start, start + line.trim().len())
+}
+
+/// The names that a function mentions, of whatever kind.
+pub(super) fn names(body: Span, sources: &Sources) -> Vec<Name> {
+    let text = text_at(body, sources);
+    let names = tokens(body, text).into_iter().filter(|token| token.kind == Kind::Name);
+    names.map(|token| text[token.start as usize..token.end as usize].into()).collect()
+}
+
+fn text_at(span: Span, sources: &Sources) -> &str {
+    &sources.text(span.file)[span.start as usize..span.end as usize]
+}
+
+fn tokens(body: Span, text: &str) -> Vec<Token> {
+    // The text has been parsed, so this cannot fail.
+    tokenize(body.file, text).unwrap_or_default()
 }
 
 /// A loop whose `do` has not come yet.
@@ -49,8 +66,7 @@ struct Header {
 /// Where the expressions between each `in` and its `do` start and end.
 fn iterated_lists(body: Span, text: &str) -> Vec<(usize, usize)> {
     let (mut lists, mut headers, mut depth) = (Vec::new(), Vec::<Header>::new(), 0_usize);
-    // The text has been parsed, so this cannot fail.
-    for token in tokenize(body.file, text).unwrap_or_default() {
+    for token in tokens(body, text) {
         let (start, end) = (token.start as usize, token.end as usize);
         let header = headers.last_mut().filter(|header| header.depth == depth);
         match (token.kind, &text[start..end], header) {

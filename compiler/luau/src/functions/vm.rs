@@ -8,7 +8,7 @@ use coil_types::{Name, TypeId, Types};
 use mlua::{Function, Lua, LuaOptions, MultiValue, StdLib, Table, Value, VmState};
 use rustc_hash::FxHashMap;
 
-use super::request::{self, Handle, Request, Shared};
+use super::request::{self, Handle, Reply, Request, Shared};
 use super::session::Session;
 use super::{Failure, constructors, methods};
 
@@ -20,6 +20,8 @@ const GARBAGE_LIMIT: usize = 4 << 20;
 pub(super) struct Vm {
     lua: Lua,
     session: Shared,
+    /// What `sandbox.luau` was given.
+    host: Table,
     /// Makes the globals of a file from the table of its functions.
     new_scope: Function,
     scopes: FxHashMap<FileId, Scope>,
@@ -28,6 +30,15 @@ pub(super) struct Vm {
     /// The bytes in use after the last collection.
     live: usize,
 }
+
+/// What came of one call.
+pub(super) struct Run {
+    pub(super) outcome: Result<TypeId, Failure>,
+    pub(super) printed: Vec<String>,
+    pub(super) steps: usize,
+}
+
+type Service<'a> = &'a mut dyn FnMut(&mut Request<'_>) -> Reply;
 
 struct Scope {
     functions: Table,
@@ -51,8 +62,8 @@ impl Vm {
         request::register(&lua, &session, methods)?;
         let host = request::library(&lua, &session, "", HOST)?;
         host.set("types", constructors::library(&lua, &session)?)?;
-        host.set("message", lua.create_function(|lua, value| message_of(lua, value))?)?;
-        let new_scope = lua.load(include_str!("sandbox.luau")).set_name(INTERNAL).call(host)?;
+        host.set("message", lua.create_function(message_of)?)?;
+        let new_scope = lua.load(include_str!("sandbox.luau")).set_name(INTERNAL).call(&host)?;
 
         let meter = session.clone();
         lua.set_interrupt(move |_| match meter.borrow_mut().spend(1) {
@@ -61,41 +72,35 @@ impl Vm {
         });
         lua.gc_stop();
         let (scopes, functions) = Default::default();
-        Ok(Self { live: lua.used_memory(), lua, session, new_scope, scopes, functions })
+        Ok(Self { live: lua.used_memory(), lua, session, host, new_scope, scopes, functions })
     }
 
     pub(super) fn has(&self, function: &Name) -> bool {
         self.functions.contains_key(function)
     }
 
-    /// Compiles a function of a file, unless that has been done.
-    pub(super) fn declare(
-        &mut self,
-        file: FileId,
-        unique: &Name,
-        name: &str,
-        chunk: impl FnOnce() -> String,
-    ) {
-        if !self.has(unique) {
-            let function = self.compile(file, unique, name, chunk());
-            self.functions.insert(unique.clone(), function);
-        }
+    /// Compiles a function of a file.
+    pub(super) fn declare(&mut self, file: FileId, unique: &Name, name: &str, chunk: String) {
+        let function = self.compile(file, unique, name, chunk);
+        self.functions.insert(unique.clone(), function);
     }
 
-    /// The result of a declared function, and what it printed.
+    /// Runs a declared function. `alias` serves its uses of aliases.
     pub(super) fn call(
         &mut self,
         function: &Name,
         args: &[TypeId],
         types: &mut Types,
-    ) -> (Result<TypeId, Failure>, Vec<String>) {
+        alias: Service<'_>,
+    ) -> Run {
         // The callbacks of the VM outlive this call, so the table moves into their session for its length.
         self.session.replace(Session::new(std::mem::take(types)));
-        let returned = self.invoke(function, args);
+        let returned = self.invoke(function, args, alias);
         let mut session = self.session.replace(Session::new(Types::new()));
+        let steps = session.steps_taken();
         let outcome = conclude(&mut session, returned);
         *types = session.types;
-        (outcome, session.printed)
+        Run { outcome, printed: session.printed, steps }
     }
 
     fn compile(
@@ -118,12 +123,22 @@ impl Vm {
         Ok(function)
     }
 
-    fn invoke(&mut self, function: &Name, args: &[TypeId]) -> mlua::Result<MultiValue> {
+    fn invoke(
+        &mut self,
+        function: &Name,
+        args: &[TypeId],
+        alias: Service<'_>,
+    ) -> mlua::Result<MultiValue> {
         let function = self.functions[function].clone()?;
         let args: Vec<Handle> =
             args.iter().map(|&arg| Handle(self.session.borrow_mut().argument(arg))).collect();
         self.lua.set_memory_limit(self.lua.used_memory() + MEMORY_LIMIT)?;
-        let returned = function.call(mlua::Variadic::from(args));
+        let returned = self.lua.scope(|scope| {
+            let serve =
+                |lua: &Lua, args| request::serve(lua, &self.session, "alias", &mut *alias, args);
+            self.host.set("alias", scope.create_function_mut(serve)?)?;
+            function.call(mlua::Variadic::from(args))
+        });
         self.lua.set_memory_limit(0)?;
         if self.lua.used_memory() > self.live + GARBAGE_LIMIT {
             self.lua.gc_collect()?;
@@ -153,7 +168,7 @@ const HOST: request::Functions = &[
     ("serial", serial),
 ];
 
-fn serial(request: &mut Request<'_>) -> Result<Value, Failure> {
+fn serial(request: &mut Request<'_>) -> Reply {
     Ok(Value::Number(request.ty(0)?.index() as f64))
 }
 

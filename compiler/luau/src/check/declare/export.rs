@@ -3,11 +3,9 @@
 //! Each alias becomes an alias of the middle-end, which instantiates and normalizes it. So does
 //! each inferred table, as it may be part of a cycle.
 
-use coil_ir::Context;
 use coil_source::{Diagnostic, Span};
 use coil_types::{
-    Aliases, Call, Draft, DraftId, Name, Shape, Signature, Tail, Term, TermId, TypeId, Types,
-    Variable,
+    Aliases, Draft, DraftId, Name, Shape, Signature, Tail, Term, TermId, TypeId, Variable,
 };
 use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -15,6 +13,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::unknowns;
 use crate::ast::{AliasId, ExprKind, TypeExprId, TypeKind};
 use crate::check::Checker;
+use crate::functions::Surroundings;
 use crate::graph::{Graph, Node, Ty};
 
 #[derive(Default)]
@@ -26,8 +25,7 @@ pub(super) struct Export {
     undefined: Vec<(coil_types::AliasId, Scope, Ty)>,
     scopes: IndexSet<Scope>,
     terms: FxHashMap<(usize, Ty), TermId>,
-    /// Where each call of a type function is written.
-    calls: FxHashMap<TermId, Span>,
+    surroundings: Surroundings,
     /// The `typeof`s that have been warned about.
     warned: FxHashSet<TypeExprId>,
     imported: FxHashMap<TypeId, Ty>,
@@ -103,19 +101,19 @@ impl Checker<'_, '_> {
     }
 
     fn instantiate(&mut self, term: TermId, span: Span) -> Option<TypeId> {
-        let Context { sources, types, diagnostics } = &mut *self.context;
-        let (export, evaluator) = (&mut self.declarations.export, &mut self.declarations.evaluator);
-        let mut reduce = |types: &mut Types, call: Call<'_>| {
-            let at = export.calls.get(&call.at).copied().unwrap_or(span);
-            evaluator.call(
-                call.function,
-                call.args,
-                at,
-                &mut Context { sources, types, diagnostics },
-            )
-        };
-        let result = export.aliases.instantiate(term, types, &mut reduce);
-        result.map_err(|error| diagnostics.push(Diagnostic::error(span, error.to_string()))).ok()
+        let Export { aliases, surroundings, .. } = &mut self.declarations.export;
+        let result = self.declarations.evaluator.instantiate(
+            aliases,
+            term,
+            span,
+            surroundings,
+            self.context,
+        );
+        result
+            .map_err(|error| {
+                self.context.diagnostics.push(Diagnostic::error(span, error.to_string()))
+            })
+            .ok()
     }
 
     /// The term for a type, with every alias that it needs defined.
@@ -195,11 +193,27 @@ impl Checker<'_, '_> {
             _ => shape.map(|child| self.term(scope, child)),
         };
         let term = self.add(Term::Shape(converted));
-        if let Shape::Application { .. } = shape {
+        if let Shape::Application { function, .. } = shape {
             let span = self.declarations.spans.get(&(self.scope(scope).alias, ty));
-            self.declarations.export.calls.extend(span.map(|&span| (term, span)));
+            self.declarations.export.surroundings.calls.extend(span.map(|&span| (term, span)));
+            self.expose_aliases(function);
         }
         term
+    }
+
+    /// Exports the aliases that a type function, or one beside it, names.
+    fn expose_aliases(&mut self, function: &Name) {
+        let (evaluator, export) = (&self.declarations.evaluator, &mut self.declarations.export);
+        for (file, name) in export.surroundings.new_names(evaluator, function, self.context.sources)
+        {
+            let key = (self.declarations.modules[&file], name.clone());
+            let alias = self.declarations.top_level.get(&key).copied();
+            if let Some(alias) = alias.filter(|it| !self.declarations.functions.contains_key(it)) {
+                let packs = self.parameters(alias).iter().map(|it| it.is_pack).collect();
+                let exposed = (self.declared(alias), packs);
+                self.declarations.export.surroundings.aliases.insert((file, name), exposed);
+            }
+        }
     }
 
     fn convert_signature(&mut self, scope: usize, signature: &Signature<Ty>) -> Shape<TermId> {
