@@ -86,7 +86,11 @@ impl<'a> Printer<'a> {
         name: Option<&str>,
     ) -> Vec<String> {
         let mentions = survey(types, root);
-        let name = name.map_or_else(|| self.invent(), str::to_owned);
+        let name = match name {
+            _ if is_nominal(types.shape(root)) => self.nominal_name(types, root),
+            Some(name) => name.to_owned(),
+            None => self.invent(),
+        };
         let mut lines = Vec::new();
         if is_leaf(types.shape(root)) {
             lines.push(self.syntax.declaration(&name, &self.brief(types, root)));
@@ -133,9 +137,8 @@ impl<'a> Printer<'a> {
     fn declare(&mut self, types: &Types, ty: TypeId, mentions: &Mentions) -> String {
         let mut budget = MAX_NODES;
         if let Shape::Nominal { repr, .. } = *types.shape(ty) {
-            let head = self.spell(types, ty, mentions, &mut budget).text;
             let body = self.mention(types, repr, mentions, &mut budget).text;
-            return format!("{head} := {body}");
+            return format!("{} := {body}", self.named[&ty]);
         }
         let body = self.spell(types, ty, mentions, &mut budget).text;
         self.syntax.declaration(&self.named[&ty], &body)
@@ -167,14 +170,14 @@ impl<'a> Printer<'a> {
         }
         if !self.named.contains_key(&ty) {
             let declared = self.declared.of(ty).first();
-            let nominal = matches!(shape, Shape::Nominal { .. });
+            let nominal = is_nominal(shape);
             let in_place = mentions.get(&ty) == Some(&1) || is_small(types, ty, &self.named);
             if declared.is_none() && !nominal && in_place && *budget > 0 {
                 *budget -= 1;
                 return self.spell(types, ty, mentions, budget);
             }
             let name = match declared {
-                _ if nominal => self.spell_shallow(types, ty, 2, MAX_ITEMS).text,
+                _ if nominal => self.nominal_name(types, ty),
                 Some(name) => name.clone(),
                 None => self.invent(),
             };
@@ -182,6 +185,11 @@ impl<'a> Printer<'a> {
             self.pending.push_back(ty);
         }
         self.syntax.name(&self.named[&ty])
+    }
+
+    /// A nominal type's name is part of the type, so it is used even where no alias names are.
+    fn nominal_name(&self, types: &Types, ty: TypeId) -> String {
+        self.spell_shallow(types, ty, 3, 5).text
     }
 
     fn invent(&mut self) -> String {
@@ -219,6 +227,10 @@ fn survey(types: &Types, root: TypeId) -> Mentions {
         }
     }
     mentions
+}
+
+fn is_nominal(shape: &Shape<TypeId>) -> bool {
+    matches!(shape, Shape::Nominal { .. })
 }
 
 /// A type that is shorter than any name for it.

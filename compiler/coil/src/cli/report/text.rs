@@ -226,24 +226,30 @@ fn bar(span: &Span, total: u32) -> String {
     format!("{FAINT}{before}{FAINT:#}{style}{filled}{style:#}{FAINT}{after}{FAINT:#}")
 }
 
-/// Breaks a line after commas and bars, indenting all lines but the first.
+/// Breaks a line between its outermost items, indenting all lines but the first.
 fn wrap(text: &str, indent: usize) -> Vec<String> {
-    let mut lines = vec![String::new()];
-    let mut piece = String::new();
-    let mut words = text.split_inclusive(' ').peekable();
-    while let Some(word) = words.next() {
-        piece += word;
-        if word.ends_with(", ") || word == "| " || words.peek().is_none() {
-            let last = lines.len() - 1;
-            if !lines[last].is_empty() && indent + lines[last].width() + piece.width() > LINE_WIDTH
-            {
-                lines[last] = lines[last].trim_end().to_owned();
-                lines.push(format!("    {piece}"));
-            } else {
-                lines[last] += &piece;
-            }
-            piece.clear();
+    let (mut lines, mut line) = (Vec::new(), String::new());
+    for item in outermost_items(text) {
+        if !line.is_empty() && indent + line.width() + item.width() > LINE_WIDTH {
+            lines.push(line.trim_end().to_owned());
+            line = " ".repeat(4);
         }
+        line += item;
     }
+    lines.push(line);
     lines
+}
+
+/// The text, cut after each comma or bar that is in at most one pair of brackets.
+fn outermost_items(text: &str) -> impl Iterator<Item = &str> {
+    let (mut depth, mut previous) = (0u32, ' ');
+    text.split_inclusive(move |c| {
+        match c {
+            '(' | '[' | '{' | '<' => depth += 1,
+            ')' | ']' | '}' | '>' if previous != '-' => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        let after_separator = matches!(std::mem::replace(&mut previous, c), ',' | '|');
+        c == ' ' && after_separator && depth <= 1
+    })
 }
