@@ -80,6 +80,11 @@ fn limits_are_named() {
     let refused = [
         (format!("T0 a : List a\n{instances}Huge : T39 U8"), "250000 instances", "main.roc:41:"),
         (format!("g0 = |x| (x, x)\n{squaring}"), "250000 nodes", "main.roc:20:"),
+        (
+            format!("f = |g| {{ g <-\n{}}}", lines(2_001, |n| format!("    f{n}: 1,"))),
+            "limit of 2000",
+            "main.roc:1:",
+        ),
         ("f = |t| t.10000".to_owned(), "limit of 9999", "main.roc:1:"),
     ];
     check_each(0..refused.len(), |&index| {

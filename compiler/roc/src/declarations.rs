@@ -4,7 +4,9 @@ use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
 use coil_source::{Diagnostic, Sources};
-use coil_types::{Recursion, Refusal, Syntax, check_recursion, strongly_connected_components};
+use coil_types::{
+    Recursion, Refusal, Syntax, check_recursion, live_parameters, strongly_connected_components,
+};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::program::{DeclarationId, Program};
@@ -16,7 +18,15 @@ type Parameter = (DeclarationId, usize);
 
 /// A piece of type syntax, told from others by its address.
 #[derive(Clone, Copy)]
-struct Term<'a>(&'a Written);
+struct Term<'a>(&'a Written, Role);
+
+#[derive(Clone, Copy, PartialEq)]
+enum Role {
+    Plain,
+    /// The body of an opaque type with so many parameters. They are part of it even if it wraps none.
+    Opaque(usize),
+    Parameter(usize),
+}
 
 impl Program {
     /// Checks the declarations that have been read since the last call, and gives them.
@@ -111,25 +121,23 @@ impl Program {
     fn refuse_growth(&mut self, new: &[DeclarationId], sources: &Sources) {
         let bodies: Vec<Rc<Written>> =
             new.iter().map(|&id| self.declarations[id].body.ty.clone()).collect();
-        let declare = |(&id, body): (&DeclarationId, _)| coil_types::Declaration {
-            parameters: self.declarations[id].body.variables.len(),
-            body: Term(Rc::as_ref(body)),
+        let declare = |(&id, body): (&DeclarationId, _)| {
+            let declaration = &self.declarations[id];
+            let parameters = declaration.body.variables.len();
+            let role =
+                if declaration.nominal.is_some() { Role::Opaque(parameters) } else { Role::Plain };
+            coil_types::Declaration { parameters, body: Term(Rc::as_ref(body), role) }
         };
         let declarations: Vec<_> = new.iter().zip(&bodies).map(declare).collect();
-        let refusals = check_recursion(self.recursion, &declarations, |Term(written)| {
-            let children = written.children().into_iter().map(Term).collect();
-            match written.kind {
-                WrittenKind::Variable(index) => Syntax::Parameter(index),
-                WrittenKind::Number(_, ref inner) if let Some(index) = parameter_of(inner) => {
-                    Syntax::Parameter(index)
-                }
-                WrittenKind::Declared(id, _) if position(id) >= self.settled => {
-                    Syntax::Use { alias: position(id) - self.settled, args: children }
-                }
-                _ => Syntax::Other(children),
-            }
-        });
-        for refusal in refusals {
+        if declarations.iter().all(|declaration| declaration.parameters == 0) {
+            return;
+        }
+        let first = self.settled;
+        for (&id, live) in new.iter().zip(live_parameters(&declarations, |term| term.view(first))) {
+            let parameters = self.declarations[id].body.variables.iter_mut();
+            parameters.zip(live).for_each(|(parameter, live)| parameter.is_phantom = !live);
+        }
+        for refusal in check_recursion(self.recursion, &declarations, |term| term.view(first)) {
             self.diagnostics.push(self.explain_refusal(&refusal, new, sources));
             let span = refusal.at.0.span;
             self.declarations[new[refusal.alias]].body.ty =
@@ -164,7 +172,7 @@ impl Program {
         };
         let start = show(&(refusal.alias, parameters.clone()));
         let expansions = refusal
-            .expansions(3, parameters, |_, Term(term), args| substitute(term, args, sources));
+            .expansions(3, parameters, |_, Term(term, _), args| substitute(term, args, sources));
         let expansions: Vec<String> = expansions.iter().map(show).collect();
         Diagnostic::error(span, format!("the expansion of `{name}` is infinite"))
             .label("this use grows each time round")
@@ -225,9 +233,29 @@ fn substitute(term: &Written, args: &[String], sources: &Sources) -> String {
     if is_closed { shown } else { format!("({shown})") }
 }
 
+impl Term<'_> {
+    /// Declarations are numbered from the `first` that is being checked.
+    fn view(self, first: usize) -> Syntax<Self> {
+        let Term(written, role) = self;
+        let children = || written.children().into_iter().map(|it| Term(it, Role::Plain)).collect();
+        match (role, &written.kind) {
+            (Role::Opaque(count), _) => {
+                let roles = (0..count).map(Role::Parameter).chain([Role::Plain]);
+                Syntax::Other(roles.map(|role| Term(written, role)).collect())
+            }
+            (Role::Parameter(index), _) => Syntax::Parameter(index),
+            _ if let Some(index) = parameter_of(written) => Syntax::Parameter(index),
+            (_, &WrittenKind::Declared(id, _)) if position(id) >= first => {
+                Syntax::Use { alias: position(id) - first, args: children() }
+            }
+            _ => Syntax::Other(children()),
+        }
+    }
+}
+
 impl PartialEq for Term<'_> {
     fn eq(&self, other: &Self) -> bool {
-        std::ptr::eq(self.0, other.0)
+        std::ptr::eq(self.0, other.0) && self.1 == other.1
     }
 }
 

@@ -271,8 +271,8 @@ impl<'a> Printer<'a> {
             self.taken.extend(written.map(|name| self.program.symbols[name].to_owned()));
         }
         let is_alone = self.occurrences.get(&ty).is_none_or(|&count| count < 2);
-        let is_plain = !(var.rigid && var.name.is_some()) && !shows_abilities(var);
-        if is_alone && is_plain { "*".into() } else { self.name(ty) }
+        let needs_name = (var.rigid && var.name.is_some()) || shows_abilities(var);
+        if is_alone && !needs_name { "*".into() } else { self.name(ty) }
     }
 
     fn name(&mut self, ty: Ty) -> String {

@@ -23,6 +23,8 @@ pub(crate) struct Variable {
     pub name: Option<Symbol>,
     /// Written `_`: for inference to fill in.
     pub is_hole: bool,
+    /// A parameter of an alias that never shows in its expansion.
+    pub is_phantom: bool,
     /// For a parameter, these two include what the body implies.
     pub kinds: Kinds,
     pub abilities: Vec<AbilityId>,
@@ -59,7 +61,13 @@ pub(crate) struct WrittenEntry {
 
 impl Variable {
     pub(crate) fn new(name: Option<Symbol>) -> Variable {
-        Variable { name, is_hole: false, kinds: Kinds::ANY, abilities: Vec::new() }
+        Variable {
+            name,
+            is_hole: false,
+            is_phantom: false,
+            kinds: Kinds::ANY,
+            abilities: Vec::new(),
+        }
     }
 }
 

@@ -36,7 +36,7 @@ pub use draft::{Draft, DraftId, Normalized};
 pub use error::{TypeError, TypeErrorKind};
 pub use fingerprint::Fingerprint;
 pub use parts::{Access, Indexer, Literal, Pack, Property, Signature, Table, Tail, Variable};
-pub use recursion::{Declaration, Recursion, Refusal, Syntax, check_recursion};
+pub use recursion::{Declaration, Recursion, Refusal, Syntax, check_recursion, live_parameters};
 pub use scc::{Components, strongly_connected_components};
 pub use shape::{Field, Int, Name, Shape, Variant};
 pub use store::{TypeId, Types};

@@ -34,3 +34,5 @@ local = |unused| # warning
 stub : Str -> Str # warning
 
 data = Decode.from_bytes # error
+
+Grown a := [Again (Grown (List a))] # error

@@ -3,6 +3,7 @@ Tree a : [Leaf, Node (Tree a) a (Tree a)]
 Vector a : { x : Num a, y : Num a }
 Colour : [Red, Green]
 Id := U64 implements [Eq]
+Idle a : [Again (Idle (List a)), Stop]
 
 singleton : a -> Tree a
 singleton = |value| Node(Leaf, value, Leaf)
@@ -40,3 +41,6 @@ wrapped = List.map([1u8], Some)
 limit = 10
 half = 0.5
 { width, height } = { width: 2u8, height: "tall" }
+
+idle : Idle Str -> Idle U8
+idle = |value| value

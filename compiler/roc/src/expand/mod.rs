@@ -210,6 +210,10 @@ impl<'a> Expander<'a> {
         let mut args = Args::new();
         for (index, arg) in written.iter().enumerate() {
             let parameter = self.program.declarations[id].body.variables[index].clone();
+            if parameter.is_phantom && !at.in_annotation {
+                args.push(Ty::empty(RowKind::Record));
+                continue;
+            }
             let inside = at.declared_argument(is_result && index == 1);
             let ty = self.build_as(parameter.kinds, arg, frame, inside);
             if at.in_annotation {

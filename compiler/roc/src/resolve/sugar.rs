@@ -9,6 +9,9 @@ use crate::store::Ty;
 use crate::syntax::ast::{self, Member, Operator};
 use crate::tree::{Branch, Expr, ExprKind, Label, Pattern, PatternKind, Sugar};
 
+/// Each field nests the calls one deeper.
+const MAX_BUILDER_FIELDS: usize = 2_000;
+
 impl Resolver<'_> {
     pub(super) fn binary(
         &mut self,
@@ -126,6 +129,12 @@ impl Resolver<'_> {
         fields: &[(ast::Name, ast::Expr)],
         span: Span,
     ) -> ExprKind {
+        if fields.len() > MAX_BUILDER_FIELDS {
+            let message =
+                format!("this record builder is past the limit of {MAX_BUILDER_FIELDS} fields");
+            self.report(Diagnostic::error(span, message));
+            return ExprKind::Error;
+        }
         let mut record: Vec<(Label, Expr)> = Vec::new();
         let mut parts = Vec::new();
         for (name, value) in fields {

@@ -118,6 +118,16 @@ pub fn check_recursion<T: Copy + Eq + Hash>(
     refusals
 }
 
+/// For each alias, which of its parameters show in its expansion. An expansion that
+/// [`check_recursion`] accepts ends only if the arguments for the others are ignored.
+pub fn live_parameters<T: Copy + Eq + Hash>(
+    declarations: &[Declaration<T>],
+    view: impl FnMut(T) -> Syntax<T>,
+) -> Vec<Vec<bool>> {
+    let live = |depths: Vec<Depth>| depths.into_iter().map(|it| it != Depth::Absent).collect();
+    Usage::new(declarations, view).depths.into_iter().map(live).collect()
+}
+
 impl<T: Copy> Refusal<T> {
     /// The first instances that the use leads to, each as an alias and its arguments: `count` of them if
     /// it grows, and otherwise one.

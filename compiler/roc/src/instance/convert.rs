@@ -1,110 +1,22 @@
-//! From the types of inference to canonical types, at one instance of a generic definition.
-
-use std::collections::BTreeMap;
+//! Converting the types of inference to canonical types, under a substitution.
+//!
+//! A type without cycles is interned node by node, and one with cycles goes through a draft. Results
+//! that depend on no generic variable are kept for the whole program.
 
 use coil_types::{
-    Draft, DraftId, Field, Int, Name, Shape, TypeError, TypeErrorKind, TypeId, Types, Variant,
+    Draft, DraftId, Int, Name, Shape, TypeError, TypeErrorKind, TypeId, Types,
     strongly_connected_components,
 };
 use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::FxBuildHasher;
 
+use super::{DEC, Entries, Substitution, entries_of, row_shape};
 use crate::expand::MAX_INSTANCES;
 use crate::print::Printer;
-use crate::program::{GlobalId, Program};
-use crate::store::{Content, Entry, GENERIC, Head, Number, Row, RowKind, Ty};
-
-/// The name of `Dec` in canonical types.
-pub(crate) const DEC: &str = "Num.Dec";
-
-/// What the generic variables of a definition stand for.
-///
-/// The rest of a row stands for a record or union of the remaining entries. Whether a field is
-/// present is `Bool` or `[]`.
-#[derive(Default)]
-pub(crate) struct Substitution {
-    bound: FxHashMap<Ty, TypeId>,
-    converted: FxHashMap<Ty, TypeId>,
-}
-
-impl Clone for Substitution {
-    /// Forgets the conversions, since the copy is there to bind more variables.
-    fn clone(&self) -> Self {
-        Substitution { bound: self.bound.clone(), converted: FxHashMap::default() }
-    }
-}
-
-/// Where a member of an ability comes from, for one type.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Implementation {
-    /// This definition, at the member's type.
-    Custom(GlobalId),
-    /// From the type's structure.
-    Derived,
-    Missing,
-}
-
-/// The entries of a row by label: one type for a field, any number for a tag.
-type Entries<T> = BTreeMap<Name, Vec<T>>;
+use crate::program::Program;
+use crate::store::{Content, GENERIC, Head, Number, RowKind, Ty};
 
 impl Program {
-    /// Binds the generic variables of `generic` so that it becomes `concrete`.
-    pub(crate) fn bind(
-        &self,
-        substitution: &mut Substitution,
-        generic: Ty,
-        concrete: TypeId,
-        types: &mut Types,
-    ) {
-        let mut seen = FxHashSet::default();
-        let mut rests: BTreeMap<Ty, (RowKind, Entries<TypeId>)> = BTreeMap::new();
-        let mut stack = vec![(generic, concrete)];
-        while let Some((ty, concrete)) = stack.pop() {
-            let ty = self.store.resolve(ty);
-            if self.store.level(ty) != GENERIC || !seen.insert(ty) {
-                continue;
-            }
-            match self.store.content(ty) {
-                Content::Var(_) => drop(substitution.bound.entry(ty).or_insert(concrete)),
-                Content::Apply(head, args) => {
-                    let parts = match (head, types.shape(concrete)) {
-                        (Head::Opaque(_), Shape::Nominal { args, .. }) => args.clone(),
-                        (_, Shape::Function { params, result }) => {
-                            [&params[..], &[*result]].concat()
-                        }
-                        (_, shape) => shape.children().collect(),
-                    };
-                    stack.extend(args.iter().copied().zip(parts));
-                }
-                // Bare tags, which this use takes for functions.
-                Content::Row(_) if matches!(types.shape(concrete), Shape::Function { .. }) => {
-                    substitution.bound.insert(ty, concrete);
-                }
-                Content::Row(Row { kind, .. }) => {
-                    let mut remaining = entries_of(types.shape(concrete));
-                    let (entries, tail) = self.store.flatten(ty);
-                    for entry in entries {
-                        let Some(parts) = remaining.remove(&entry.label) else { continue };
-                        stack.extend(self.parts(*kind, &entry).into_iter().zip(parts));
-                        if entry.presence != Ty::PRESENT {
-                            stack.push((entry.presence, types.intern(Shape::Bool)));
-                        }
-                    }
-                    if let Some(tail) = tail.filter(|&tail| self.store.level(tail) == GENERIC) {
-                        rests.entry(tail).or_insert((*kind, Entries::new())).1.extend(remaining);
-                    }
-                }
-                Content::Alias { .. } | Content::Error => {}
-            }
-        }
-        // Rows that end in one variable may each hide some of its entries, so it gets all that any shows.
-        for (tail, (kind, entries)) in rests {
-            let kind = if kind == RowKind::Tuple { RowKind::Record } else { kind };
-            let rest = || types.intern(row_shape(kind, entries, || concrete));
-            substitution.bound.entry(tail).or_insert_with(rest);
-        }
-    }
-
     /// The canonical type of `ty`. A variable that is not bound becomes `I64` or `Dec` if it is a
     /// number, the end of its row if it is the rest of one, and otherwise the empty union.
     pub(crate) fn canonical(
@@ -118,25 +30,6 @@ impl Program {
             Child::Known(known) | Child::Bound(known) => Ok(known),
             Child::Pending(_) => conversion.finish(),
         }
-    }
-
-    /// Whether a type has a variable, other than for the rest of a row or for a function's effect.
-    pub(crate) fn is_generic(&self, ty: Ty) -> bool {
-        let (mut seen, mut stack) = (FxHashSet::default(), vec![ty]);
-        while let Some(ty) = stack.pop().map(|ty| self.store.resolve(ty)) {
-            match self.store.content(ty) {
-                _ if self.store.level(ty) != GENERIC || !seen.insert(ty) => {}
-                Content::Var(_) => return true,
-                Content::Apply(Head::Function, args) => stack.extend(&args[..args.len() - 1]),
-                Content::Apply(_, args) => stack.extend(args),
-                Content::Row(Row { kind, .. }) => {
-                    let (entries, _) = self.store.flatten(ty);
-                    stack.extend(entries.iter().flat_map(|entry| self.parts(*kind, entry)));
-                }
-                Content::Alias { .. } | Content::Error => {}
-            }
-        }
-        false
     }
 
     /// Types without variables as they were written, with the names of their aliases.
@@ -170,51 +63,6 @@ impl Program {
         }
         let roots = roots.into_iter().map(|root| root.in_draft(&mut draft, &mut ids)).collect();
         Ok((draft, roots))
-    }
-
-    /// The type that implements the ability, when its member is used at `member_type`.
-    pub(crate) fn subject(
-        &mut self,
-        member: GlobalId,
-        member_type: TypeId,
-        types: &mut Types,
-    ) -> TypeId {
-        let global = &self.globals[member];
-        let subject = self.store.resolve(global.member.map_or(Ty::ERROR, |member| member.subject));
-        let mut substitution = Substitution::default();
-        self.bind(&mut substitution, global.ty, member_type, types);
-        let bound = substitution.bound.get(&subject).copied();
-        bound.unwrap_or_else(|| types.intern(Shape::Tagged(Vec::new())))
-    }
-
-    pub(crate) fn implementation(
-        &self,
-        member: GlobalId,
-        subject: TypeId,
-        types: &Types,
-    ) -> Implementation {
-        let Some(ability) = self.globals[member].member.map(|member| member.ability) else {
-            return Implementation::Missing;
-        };
-        let opaque = match types.shape(subject) {
-            Shape::Nominal { name, .. } => self.nominals.get(name),
-            _ => None,
-        };
-        let Some(&opaque) = opaque else {
-            let derivable = self.abilities[ability].derivable;
-            return derivable.map_or(Implementation::Missing, |_| Implementation::Derived);
-        };
-        let claim = self.declarations[opaque].implements.iter().find(|it| it.ability == ability);
-        match claim.map(|claim| &claim.members) {
-            None => Implementation::Missing,
-            Some(None) => Implementation::Derived,
-            Some(Some(members)) => (members.iter().find(|pair| pair.0 == member))
-                .map_or(Implementation::Missing, |pair| Implementation::Custom(pair.1)),
-        }
-    }
-
-    fn parts(&self, kind: RowKind, entry: &Entry) -> Vec<Ty> {
-        if kind == RowKind::Union { self.store.payload(entry).to_vec() } else { vec![entry.ty] }
     }
 }
 
@@ -424,41 +272,6 @@ fn normalize(shapes: &[Shape<Child>], types: &mut Types) -> Result<Vec<TypeId>, 
     }
     let normalized = types.normalize(draft)?;
     Ok(ids.into_iter().map(|id| normalized[id]).collect())
-}
-
-fn entries_of(shape: &Shape<TypeId>) -> Entries<TypeId> {
-    match shape {
-        Shape::Record(fields) => fields.iter().map(|it| (it.name.clone(), vec![it.ty])).collect(),
-        Shape::Tagged(tags) => {
-            tags.iter().map(|it| (it.name.clone(), it.payload.clone())).collect()
-        }
-        Shape::Tuple(items) => items
-            .iter()
-            .enumerate()
-            .map(|(index, &ty)| (index.to_string().into(), vec![ty]))
-            .collect(),
-        _ => Entries::new(),
-    }
-}
-
-/// `gap` gives the items of a tuple that nothing has mentioned.
-fn row_shape<T: Copy>(kind: RowKind, entries: Entries<T>, mut gap: impl FnMut() -> T) -> Shape<T> {
-    let entries = entries.into_iter();
-    match kind {
-        RowKind::Record => {
-            Shape::Record(entries.map(|(name, parts)| Field { name, ty: parts[0] }).collect())
-        }
-        RowKind::Union => {
-            Shape::Tagged(entries.map(|(name, payload)| Variant { name, payload }).collect())
-        }
-        RowKind::Tuple => {
-            let items: BTreeMap<usize, T> =
-                entries.filter_map(|(name, parts)| Some((name.parse().ok()?, parts[0]))).collect();
-            let length = items.last_key_value().map_or(0, |(last, _)| last + 1);
-            let item = |index| items.get(&index).copied().unwrap_or_else(&mut gap);
-            Shape::Tuple((0..length).map(item).collect())
-        }
-    }
 }
 
 fn too_many_instances() -> TypeError {
