@@ -10,7 +10,7 @@ use la_arena::{Arena, Idx};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::expand::Expansions;
-use crate::store::{Head, Kinds, Store, Ty};
+use crate::store::{Head, Kinds, Obligation, Store, Ty};
 use crate::syntax::{Symbol, Symbols, ast};
 use crate::tree::{Body, Definition, Expect, Expr};
 use crate::written::Annotation;
@@ -66,6 +66,8 @@ pub(crate) struct Program {
     pub expansions: Expansions,
     /// For an opaque type and an ability, the most general instance that has it.
     pub instances: FxHashMap<(DeclarationId, AbilityId), Option<Ty>>,
+    /// Obligations to meet once the implementations that they depend on have been inferred.
+    pub postponed: Vec<(Obligation, Span)>,
     /// Types whose parts have been asked for a derivable ability.
     pub derived: FxHashSet<(Ty, AbilityId)>,
     /// The canonical types of those that reach no generic variable.

@@ -26,3 +26,8 @@ same = |x, y| x == y # error
 
 as_type : Sized -> U64 # error
 as_type = |_| 0
+
+# What `Stack` needs of its items is known only after the function that uses it so.
+Stack a := List a implements [Sized { size: height }]
+height = |@Stack(items)| List.sum(List.map(items, size)) + sample({})
+sample = |{}| size(@Stack(["a"])) # error

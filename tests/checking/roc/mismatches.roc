@@ -22,7 +22,7 @@ truth = Bool.not(True) # error
 message = crash 1 # error
 
 origin : Point
-origin = { x: 0, z: 0 } # error
+origin = { x: 0, yy: 0 } # error
 field = origin.xx # error
 update = { origin & x: "left" } # error
 position = (1, 2).2 # error

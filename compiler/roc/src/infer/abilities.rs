@@ -19,6 +19,17 @@ impl Inference<'_> {
                 self.report(self.lacks(ty, part, lacked, span));
             }
         }
+        self.program
+            .postponed
+            .extend(self.undecided.drain(..).map(|obligation| (obligation, span)));
+    }
+
+    /// Asks again of the opaque types whose implementations had no types yet.
+    pub(super) fn discharge_postponed(&mut self) {
+        for ((ty, ability), span) in std::mem::take(&mut self.program.postponed) {
+            let instance = self.instantiate(ty, span);
+            self.discharge(vec![(instance, ability)], span);
+        }
     }
 
     /// Checks what an opaque type says that it implements.
@@ -109,9 +120,11 @@ impl Inference<'_> {
             return true;
         }
         let Some(general) = self.most_general(opaque, &claim) else {
-            // It is being worked out, so this is the type within its own definition.
-            waiting
-                .extend(args.iter().filter(|_| claim.members.is_none()).map(|&arg| (arg, ability)));
+            match claim.members {
+                // This is the type within its own definition.
+                None => waiting.extend(args.iter().map(|&arg| (arg, ability))),
+                Some(_) => self.undecided.push((ty, ability)),
+            }
             return true;
         };
         let instance = self.instantiate(general, claim.span);

@@ -241,7 +241,9 @@ impl Explainer<'_> {
         let (entries, _) = self.program.store.flatten(other);
         let unmatched =
             entries.iter().filter(|it| self.program.store.entry(own, &it.label).is_none());
-        let meant = closest(wrong, unmatched.map(|entry| &*entry.label))?;
+        // Any single letter is one change from any other.
+        let meant =
+            closest(wrong, unmatched.map(|entry| &*entry.label)).filter(|_| wrong.len() > 1)?;
         Some(format!("did you mean `{meant}`, and not `{wrong}`?"))
     }
 }

@@ -22,7 +22,7 @@ use self::exhaustive::Match;
 use self::group::{Binder, Provisional};
 use self::reason::Reason;
 use crate::program::Program;
-use crate::store::{Kinds, Level, MAX_NODES, MAX_TYPE_SIZE, Ty};
+use crate::store::{Kinds, Level, MAX_NODES, MAX_TYPE_SIZE, Obligation, Ty};
 use crate::syntax::Symbol;
 
 /// The level of a module's top. Variables stay here while a value that is not generic is open to
@@ -44,6 +44,8 @@ struct Inference<'a> {
     matches: Vec<Match>,
     /// The annotated definitions whose bodies are being checked.
     provisional: FxHashMap<Binder, Provisional>,
+    /// What the latest obligations have left open, for want of the type of an implementation.
+    undecided: Vec<Obligation>,
 }
 
 #[derive(Clone, Copy)]
@@ -57,7 +59,7 @@ struct Function {
 
 impl<'a> Inference<'a> {
     fn new(program: &'a mut Program) -> Self {
-        let (type_variables, matches, provisional) = Default::default();
+        let (type_variables, matches, provisional, undecided) = Default::default();
         Inference {
             program,
             level: TOP,
@@ -67,6 +69,7 @@ impl<'a> Inference<'a> {
             type_variables,
             matches,
             provisional,
+            undecided,
         }
     }
 

@@ -83,6 +83,7 @@ impl Program {
             }
             groups.push(Group { members, uses, nodes: first..self.store.len() });
         }
+        Inference::new(self).discharge_postponed();
         for id in declarations {
             if !self.is_built_in(self.declarations[id].module) {
                 self.check_claims(id);
