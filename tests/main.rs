@@ -5,6 +5,7 @@ mod embedding;
 mod equivalent_spellings;
 mod examples;
 mod generated;
+mod ir_text;
 mod libraries;
 mod luau_vm;
 mod numbers;

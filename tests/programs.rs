@@ -64,7 +64,7 @@ fn valgrind_finds_no_fault() {
 }
 
 /// `COIL_CASE` narrows the cases to the paths that contain it.
-fn cases(folder: &str) -> Vec<PathBuf> {
+pub(crate) fn cases(folder: &str) -> Vec<PathBuf> {
     let is_source = |path: &Path| {
         path.extension().is_some_and(|it| it == "roc" || it == "luau" || it == "coil")
     };

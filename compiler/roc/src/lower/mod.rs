@@ -12,7 +12,7 @@
 //! | `constant` | literals and static data |
 //! | `body`, `expr`, `control`, `closure`, `report` | the code of one function |
 //! | `pattern`, `decision` | pattern matching |
-//! | `derive`, `inspector` | equality, hashing and printing of structural types |
+//! | `derive` | equality, hashing and printing of structural types |
 
 mod body;
 mod closure;
@@ -21,7 +21,6 @@ mod control;
 mod decision;
 mod derive;
 mod expr;
-mod inspector;
 mod pattern;
 mod primitive;
 mod report;

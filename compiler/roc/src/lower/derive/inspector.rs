@@ -3,10 +3,10 @@
 use coil_ir::{Op, Sequence, Value};
 use coil_types::{Field, Shape, TypeId, Variant};
 
-use super::Lowered;
-use super::body::Body;
-use super::control::Target;
-use super::derive::{Derived, wrapper_name};
+use super::{Derived, wrapper_name};
+use crate::lower::Lowered;
+use crate::lower::body::Body;
+use crate::lower::control::Target;
 
 impl Body<'_, '_> {
     /// Writes a function from `subject` to `inspector`.

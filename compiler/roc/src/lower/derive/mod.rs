@@ -1,0 +1,125 @@
+//! Equality, hashing and printing that follow from the structure of a type.
+
+mod inspector;
+mod walk;
+
+use coil_ir::{Block, FunctionId, Terminator, Value};
+use coil_types::{Shape, TypeId};
+use rustc_hash::FxHashMap;
+
+use super::body::Body;
+use super::{Lowered, Lowering};
+use crate::instance::{Implementation, Substitution};
+
+/// A function that follows from the structure of a type `T`.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Derived {
+    /// `T, T -> Bool`, where some part has an equality of its own.
+    Equal,
+    /// `hasher, T -> hasher`.
+    Hash,
+    /// `Str, T -> Str`: appends what `Inspect.to_str` gives.
+    Text,
+    /// `T -> Inspector f`.
+    Inspector,
+}
+
+impl Derived {
+    fn member(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Equal => ("Bool", "is_eq"),
+            Self::Hash => ("Hash", "hash"),
+            Self::Text | Self::Inspector => ("Inspect", "to_inspector"),
+        }
+    }
+}
+
+impl Lowering<'_> {
+    pub(super) fn write_derived(
+        &mut self,
+        id: FunctionId,
+        derived: Derived,
+        ty: TypeId,
+    ) -> Lowered<()> {
+        let (params, result) = self.signature(ty);
+        let subject = params[params.len() - 1];
+        let name = format!(
+            "derived.{}",
+            if derived == Derived::Text { "to_str" } else { derived.member().1 }
+        );
+        let mut body = Body::new(self, &name, &params, result, Substitution::default());
+        match derived {
+            Derived::Inspector => body.inspector(subject, result)?,
+            _ => walk::write(&mut body, derived, subject, result)?,
+        }
+        body.finish(id)
+    }
+
+    /// Whether some part of the type, or the type itself, has an `is_eq` of its own.
+    pub(super) fn has_custom_equality(&mut self, root: TypeId) -> bool {
+        let mut parents: FxHashMap<TypeId, Vec<TypeId>> = FxHashMap::default();
+        let (mut pending, mut custom) = (vec![root], vec![]);
+        while let Some(ty) = pending.pop() {
+            match self.has_custom_equality.get(&ty).copied() {
+                Some(true) => custom.push(ty),
+                Some(false) => {}
+                None if matches!(
+                    self.implementation(Derived::Equal, ty),
+                    Implementation::Custom(_)
+                ) =>
+                {
+                    custom.push(ty)
+                }
+                None => {
+                    self.has_custom_equality.insert(ty, false);
+                    for part in self.parts(Derived::Equal, ty) {
+                        parents.entry(part).or_default().push(ty);
+                        pending.push(part);
+                    }
+                }
+            }
+        }
+        while let Some(ty) = custom.pop() {
+            self.has_custom_equality.insert(ty, true);
+            custom.extend(parents.remove(&ty).unwrap_or_default());
+        }
+        self.has_custom_equality[&root]
+    }
+
+    fn implementation(&mut self, derived: Derived, ty: TypeId) -> Implementation {
+        let (module, name) = derived.member();
+        let member = self.library(module, name);
+        self.roc.implementation(member, ty, self.context.types)
+    }
+
+    /// The type that an opaque type wraps, if it leaves this ability to that one.
+    fn derives_from(&mut self, derived: Derived, ty: TypeId) -> Option<TypeId> {
+        let Shape::Nominal { repr, .. } = *self.shape(ty) else { return None };
+        (!self.is_dec(ty) && matches!(self.implementation(derived, ty), Implementation::Derived))
+            .then_some(repr)
+    }
+
+    /// The types that the walk goes on to.
+    fn parts(&mut self, derived: Derived, ty: TypeId) -> Vec<TypeId> {
+        match self.shape(ty) {
+            Shape::Nominal { .. } => self.derives_from(derived, ty).into_iter().collect(),
+            Shape::Function { .. } => vec![],
+            shape => shape.children().collect(),
+        }
+    }
+}
+
+impl Body<'_, '_> {
+    /// Ends the current block with a switch, and gives the block of each variant.
+    fn switch_on_variants(&mut self, on: Value, count: usize) -> Vec<Block> {
+        let blocks: Vec<_> = (0..count).map(|_| self.builder.block(&[])).collect();
+        let cases = (0..).zip(blocks.iter().map(|&block| block.into())).collect();
+        self.builder.end(Terminator::Switch { on, cases, default: None });
+        blocks
+    }
+}
+
+/// `Module.Name` as `@Name`.
+fn wrapper_name(name: &str) -> String {
+    format!("@{}", name.rsplit('.').next().unwrap_or(name))
+}
