@@ -25,7 +25,9 @@ main! = |args|
             File.write_utf8!(Str.repeat("né\n", 30_000), "é.txt")?
             File.rename!("é.txt", "kept")?
             show!(Str.count_utf8_bytes(File.read_utf8!("kept")?))?
-            File.write_bytes!([0xFF], "bad")?
+            File.write_bytes!([1, '\n', 0xFF], "bad")?
+            reader = File.open_reader!("bad")?
+            show!(List.map_try!([1, 2, 3, 4], |_| File.read_line!(reader))?)?
             show!(List.map([File.read_utf8!("bad"), File.read_utf8!("é.txt"), File.read_utf8!(".")], Result.is_ok))?
             File.delete!("bad")?
             show!([File.read_bytes!("bad"), File.read_bytes!("."), File.read_bytes!("a\u(0)")])?
@@ -47,6 +49,7 @@ main! = |args|
 "#;
 
 const FILES: &str = r#"120000
+[[1, 10], [255], [], []]
 [Bool.false, Bool.false, Bool.false]
 [(Err (FileReadErr "bad" NotFound)), (Err (FileReadErr "." (Other "Is a directory (os error 21)"))), (Err (FileReadErr "a<nul>" (Other "Invalid argument (os error 22)")))]
 [(Ok Bool.false), (Ok Bool.true), (Ok Bool.true), (Ok Bool.true)]

@@ -137,8 +137,9 @@ is_lte : Num a, Num a -> Bool
 is_gt : Num a, Num a -> Bool
 is_gte : Num a, Num a -> Bool
 
+## Sorting asks only whether the answer is `GT`, which one comparison settles here.
 compare : Num a, Num a -> [LT, EQ, GT]
-compare = |a, b| if a < b then LT else if a == b then EQ else GT
+compare = |a, b| if a <= b then (if a < b then LT else EQ) else GT
 
 min : Num a, Num a -> Num a
 min = |a, b| if a < b then a else b

@@ -4,7 +4,8 @@
 
 use alloc::ffi::CString;
 use alloc::vec::Vec;
-use core::ffi::{CStr, c_char, c_int};
+use core::ffi::{CStr, c_char, c_int, c_void};
+use core::ptr::{NonNull, null_mut};
 
 use super::declare::services;
 use crate::native::{libc, output};
@@ -37,6 +38,9 @@ struct Time {
     nanos: i64,
 }
 
+/// A `FILE *`.
+type Stream = NonNull<c_void>;
+
 unsafe extern "C" {
     fn open(path: *const c_char, flags: c_int, ...) -> c_int;
     fn close(fd: c_int) -> c_int;
@@ -49,6 +53,10 @@ unsafe extern "C" {
         mask: u32,
         out: &mut Status,
     ) -> c_int;
+    fn fopen(path: *const c_char, mode: *const c_char) -> Option<Stream>;
+    fn getline(line: &mut *mut u8, capacity: &mut usize, stream: Stream) -> isize;
+    fn feof(stream: Stream) -> c_int;
+    fn fclose(stream: Stream) -> c_int;
     fn getenv(name: *const c_char) -> *const c_char;
     fn getcwd(buffer: *mut c_char, size: usize) -> *const c_char;
     safe fn clock_gettime(clock: c_int, out: &mut Time) -> c_int;
@@ -56,6 +64,8 @@ unsafe extern "C" {
 
 state! {
     static LAST_ERROR: c_int = 0;
+    /// By handle. One that has reached its end is closed.
+    static READERS: Vec<Option<Stream>> = Vec::new();
 }
 
 type Outcome<T> = Result<T, c_int>;
@@ -97,6 +107,23 @@ services! {
             checked(unsafe { statx(AT_FDCWD, path.as_ptr(), AT_SYMLINK_NOFOLLOW, STATX_TYPE, &mut status) })?;
             Ok((status.mode >> 12) as u8)
         })
+    }
+
+    /// Opens a file for `coil_reader_line`, and gives its handle.
+    fn coil_reader_open(path: &[u8]) -> u64 {
+        noted(|| {
+            // SAFETY: both are C strings that outlive the call.
+            let stream = unsafe { fopen(c_string(path)?.as_ptr(), c"r".as_ptr()) }.ok_or_else(libc::errno)?;
+            READERS.with_borrow_mut(|readers| {
+                readers.push(Some(stream));
+                Ok(readers.len() as u64 - 1)
+            })
+        })
+    }
+
+    /// The next line with its `\n`, if it has one. Empty at the end.
+    fn coil_reader_line(handle: u64) -> Vec<u8> {
+        noted(|| READERS.with_borrow_mut(|readers| next_line(readers.get_mut(handle as usize).ok_or(EINVAL)?)))
     }
 
     fn coil_env_var(name: &[u8]) -> Vec<u8> {
@@ -148,6 +175,25 @@ fn with_file<T>(path: &[u8], flags: c_int, work: impl FnOnce(c_int) -> Outcome<T
     // SAFETY: the descriptor was opened above, and nothing else has it.
     let closed = checked(unsafe { close(fd) });
     outcome.and_then(|value| closed.map(|_| value))
+}
+
+fn next_line(reader: &mut Option<Stream>) -> Outcome<Vec<u8>> {
+    let Some(stream) = *reader else { return Ok(Vec::new()) };
+    let (mut line, mut capacity) = (null_mut(), 0);
+    // SAFETY: the stream is open until it is taken out of the table. `getline` leaves a block from
+    // `malloc`, or null, which holds as many bytes as it says.
+    unsafe {
+        let outcome = match usize::try_from(getline(&mut line, &mut capacity, stream)) {
+            Ok(length) => Ok(core::slice::from_raw_parts(line, length).to_vec()),
+            Err(_) if feof(stream) == 0 => Err(libc::errno()),
+            Err(_) => {
+                *reader = None;
+                checked(fclose(stream)).map(|_| Vec::new())
+            }
+        };
+        libc::free(line.cast());
+        outcome
+    }
 }
 
 fn read_all(fd: c_int) -> Outcome<Vec<u8>> {

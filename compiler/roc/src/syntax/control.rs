@@ -31,7 +31,9 @@ impl Parser<'_> {
             branches.push((condition, self.branch_of_if(start)?));
             if self.token().kind != Kind::Else {
                 let error = self.with_margin(start.indent + 1, |parser| parser.expected("`else`"));
-                return Err(error.also(self.span(keyword), "every `if` needs an `else`").into());
+                let error = error.also(self.span(keyword), "every `if` needs an `else`");
+                let misspelt = matches!(self.text(self.token()), "elif" | "elsif" | "elseif");
+                return Err(if misspelt { error.help("write `else if`") } else { error }.into());
             }
             let (otherwise, next) = (self.bump(), self.token());
             if next.kind != Kind::If || (next.starts_line && next.column > otherwise.indent) {

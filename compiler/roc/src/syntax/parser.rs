@@ -262,6 +262,11 @@ impl<'a> Parser<'a> {
         }
     }
 
+    fn line_is_deeper(&self, token: Token) -> bool {
+        let mut line_starts = self.lexed.tokens[..self.at].iter().rev().filter(|it| it.starts_line);
+        line_starts.nth(1).is_some_and(|above| above.indent < token.indent)
+    }
+
     /// The usual reason for which a token is out of place.
     fn hint(&self, token: Token) -> Option<&'static str> {
         let next = self.token_at(self.at + 1).kind;
@@ -269,6 +274,9 @@ impl<'a> Parser<'a> {
             "<-" => "backpassing is no longer part of Roc; use `?` or pass a function",
             "->" => "the branches of a `when` must all start in the same column",
             "=>" => "`=>` belongs in the type of an effectful function; branches use `->`",
+            "=" if self.line_is_deeper(token) => {
+                "start this definition in the column of the one above; to compare, write `==`"
+            }
             "=" => "a definition starts a line of its own; to compare, write `==`",
             "||" => "a function takes at least one argument, so write `|{}|` for none",
             "//" => "comments start with `#`",

@@ -2,6 +2,7 @@
 module [
     IOErr, read_bytes!, read_utf8!, write_bytes!, write_utf8!, delete!, rename!,
     type!, exists!, is_file!, is_dir!, is_sym_link!,
+    Reader, open_reader!, open_reader_with_capacity!, read_line!,
 ]
 
 IOErr : Host.IOErr
@@ -38,3 +39,24 @@ is_dir! = |name| Path.is_dir!(Path.from_str(name))
 
 is_sym_link! : Str => Result Bool [PathErr IOErr]
 is_sym_link! = |name| Path.is_sym_link!(Path.from_str(name))
+
+## A file that is read a line at a time. It stays open until its end has been read.
+Reader := { handle : U64, path : Path.Path }
+
+open_reader! : Str => Result Reader [GetFileReadErr Path.Path IOErr]
+open_reader! = |name|
+    path = Path.from_str(name)
+    handle = Host.checked!(coil_reader_open!(name)) ? |cause| GetFileReadErr(path, cause)
+    Ok(@Reader({ handle, path }))
+
+## The C library chooses the size of the buffer.
+open_reader_with_capacity! : Str, U64 => Result Reader [GetFileReadErr Path.Path IOErr]
+open_reader_with_capacity! = |name, _capacity| open_reader!(name)
+
+## The next line with its `\n`, if it has one. It is empty at the end of the file.
+read_line! : Reader => Result (List U8) [FileReadErr Path.Path IOErr]
+read_line! = |@Reader({ handle, path })|
+    Host.checked!(coil_reader_line!(handle)) |> Result.map_err(|cause| FileReadErr(path, cause))
+
+coil_reader_open! : Str => U64
+coil_reader_line! : U64 => List U8
