@@ -9,10 +9,12 @@
 //! - [`walk`] is the semantics of Luau. It goes over one function, and either learns or writes IR.
 //! - [`world`] repeats the walks until nothing more is learned, and then has them write.
 //! - [`repr`] turns sets into coil types, and [`output`] collects the program.
+//! - [`merge`] leaves one of each set of functions that came out alike.
 //! - [`library`] is the standard library, which is Luau code and is specialized like any other.
 
 mod flow;
 mod library;
+mod merge;
 mod output;
 mod repr;
 mod survey;

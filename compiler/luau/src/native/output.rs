@@ -27,6 +27,8 @@ pub(super) struct Common {
 pub(super) enum Held {
     Variable(Static),
     Table(ClassId),
+    /// How many recursive calls are under way below a `pcall`.
+    Depth,
 }
 
 pub(super) struct Output<'a> {

@@ -8,7 +8,7 @@ use coil_source::{Diagnostic, FileId, Sources, Span};
 use coil_types::Types;
 use rustc_hash::FxHashMap;
 
-use super::flow::{Atom, Call, ClassId, Facts, InstanceId, Instances, Place, Sharing, Ty};
+use super::flow::{Atom, Call, ClassId, Facts, InstanceId, Instances, Place, Sharing, Status, Ty};
 use super::library::Library;
 use super::output::Output;
 use super::repr::Reprs;
@@ -19,7 +19,7 @@ use crate::ast::Ast;
 const MAX_INSTANCES: usize = 100_000;
 /// The analysis may look at so many expressions for each one in the program, and a fixed number more.
 const STEPS_PER_EXPRESSION: u64 = 2_000;
-const BASE_STEPS: u64 = 20_000_000;
+const BASE_STEPS: u64 = 40_000_000;
 
 /// Everything that outlasts the walk over one function.
 pub(super) struct World<'a> {
@@ -97,20 +97,25 @@ impl<'a> World<'a> {
             return Err(self.refusals);
         }
         self.output.program.entry = Some(self.entry(main));
+        super::merge::identical_functions(&mut self.output.program);
         Ok(self.output.program)
     }
 
-    /// Brings what is known of an instance up to date, unless that is already under way.
-    pub(super) fn refresh(&mut self, id: InstanceId) {
-        self.note_woken();
-        let instance = &mut self.instances[id];
-        if !instance.is_stale || instance.is_active || self.exceeded.is_some() {
-            return;
+    /// Walks an instance at its first call in a sweep, so that the caller can go on with its result.
+    pub(super) fn visit(&mut self, id: InstanceId) {
+        if self.instances[id].status == Status::Unvisited {
+            self.analyze(id);
         }
-        (instance.is_stale, instance.is_active) = (false, true);
-        Walk::analyze(self, id);
-        self.instances[id].is_active = false;
-        self.check_limits(self.instances[id].origin);
+    }
+
+    fn analyze(&mut self, id: InstanceId) {
+        self.note_woken();
+        self.instances[id].status = Status::Current;
+        if self.exceeded.is_none() {
+            Walk::analyze(self, id);
+            self.check_limits(self.instances[id].origin);
+        }
+        self.note_woken();
     }
 
     fn main_instance(&mut self) -> InstanceId {
@@ -134,12 +139,10 @@ impl<'a> World<'a> {
     fn solve(&mut self, main: InstanceId) {
         loop {
             let changes = self.facts.changes;
-            self.instances.mark_all_stale();
-            self.refresh(main);
-            self.note_woken();
+            self.instances.start_sweep();
+            self.visit(main);
             while let Some(id) = self.queue.pop_front() {
-                self.refresh(id);
-                self.note_woken();
+                self.analyze(id);
             }
             if changes == self.facts.changes || self.exceeded.is_some() {
                 return;
@@ -149,7 +152,8 @@ impl<'a> World<'a> {
 
     fn note_woken(&mut self) {
         for id in self.facts.woken.drain(..) {
-            if !std::mem::replace(&mut self.instances[id].is_stale, true) {
+            if self.instances[id].status == Status::Current {
+                self.instances[id].status = Status::Queued;
                 self.queue.push_back(id);
             }
         }

@@ -56,3 +56,6 @@ for i = 1, 3 do
 	print(pcall(function() return if i == 2 then error(`round {i}`) else i end))
 end
 print(positive(3))
+
+local function endless(n) return 1 + endless(n + 1) end
+try(endless, 1)

@@ -191,6 +191,7 @@ impl Facts {
     pub(crate) fn make_dictionary(&mut self, class: ClassId) {
         let class = self.root(class);
         if !std::mem::replace(&mut self.classes[class].is_dictionary, true) {
+            self.joins.clear();
             self.wake_readers(class);
         }
     }

@@ -39,13 +39,23 @@ pub(crate) struct Instance {
     /// The user's code on whose behalf it was first called.
     pub origin: Span,
     pub callers: BTreeSet<InstanceId>,
-    /// Whether it has to be analyzed again.
-    pub is_stale: bool,
-    /// Whether it is being analyzed.
-    pub is_active: bool,
+    /// Whether it runs under a `pcall` and is known to call itself, perhaps by way of others.
+    pub is_recursive: bool,
+    pub status: Status,
     creator: Option<InstanceId>,
     /// The call that uses it, as long as there is just one.
     only_call: Option<Place>,
+}
+
+/// Where an instance stands in a sweep of the analysis.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Status {
+    /// No call has reached it in this sweep. It may no longer be in use.
+    Unvisited,
+    /// It has been walked, and nothing that it relied on has changed since.
+    Current,
+    /// It waits to be walked again.
+    Queued,
 }
 
 /// How freely a function is specialized.
@@ -97,8 +107,8 @@ impl Instances {
         Place::Inner(self.places.insert_full((within, span)).0 as u32)
     }
 
-    pub(crate) fn mark_all_stale(&mut self) {
-        self.all.values_mut().for_each(|instance| instance.is_stale = true);
+    pub(crate) fn start_sweep(&mut self) {
+        self.all.values_mut().for_each(|instance| instance.status = Status::Unvisited);
     }
 
     /// The instance for a call, with its parameters grown to admit the arguments.
@@ -116,6 +126,9 @@ impl Instances {
                 id
             }
         };
+        if call.is_protected {
+            self.note_recursion(call, id, facts);
+        }
         let instance = &mut self.all[id];
         for (param, &arg) in instance.params.iter_mut().zip(call.args) {
             if let Some(wider) = facts.grow(*param, arg) {
@@ -127,6 +140,19 @@ impl Instances {
             instance.only_call = instance.only_call.filter(|&only| only == place);
         }
         id
+    }
+
+    /// An instance, the one that created it, and so on.
+    fn lineage(&self, id: InstanceId) -> impl Iterator<Item = InstanceId> {
+        std::iter::successors(Some(id), |&id| self.all[id].creator)
+    }
+
+    fn note_recursion(&mut self, call: &Call<'_>, id: InstanceId, facts: &mut Facts) {
+        let closes_cycle = |(caller, _)| self.lineage(caller).any(|it| it == id);
+        if !self.all[id].is_recursive && call.caller.is_some_and(closes_cycle) {
+            self.all[id].is_recursive = true;
+            facts.changes += 1;
+        }
     }
 
     fn family(&mut self, call: &Call<'_>, facts: &mut Facts) -> &mut Family {
@@ -154,8 +180,7 @@ impl Instances {
                 && instance.is_protected == call.is_protected
                 && facts.current(instance.params[0]) == facts.current(call.args[0])
         };
-        let creators = std::iter::successors(Some(caller), |&id| self.all[id].creator);
-        let recursive: Vec<InstanceId> = creators.filter(&mut is_kin).collect();
+        let recursive: Vec<InstanceId> = self.lineage(caller).filter(&mut is_kin).collect();
         if recursive.len() >= call.sharing.depth {
             return Some(recursive[0]);
         }
@@ -190,8 +215,8 @@ impl Instances {
             raises: false,
             origin: call.origin,
             callers: BTreeSet::new(),
-            is_stale: true,
-            is_active: false,
+            is_recursive: false,
+            status: Status::Unvisited,
             creator: call.caller.map(|(caller, _)| caller),
             only_call: call.caller.map(|(_, place)| place),
         });

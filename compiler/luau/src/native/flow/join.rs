@@ -9,7 +9,7 @@
 //! {x = 1} | {left = a} | nil     a union of two classes and nil
 //! ```
 
-use super::{Atom, ClassId, Facts, Range, Ty};
+use super::{Atom, ClassId, Facts, Range, Signature, Ty};
 
 /// A set with more constant strings than this has any string instead.
 const MAX_TEXTS: usize = 64;
@@ -130,9 +130,8 @@ impl Facts {
         Some(match (old, new) {
             _ if old == new => old,
             (Atom::Int(a), Atom::Int(b)) => Atom::Int(if widen { a.widen(b) } else { a.hull(b) }),
-            (Atom::Table(a), Atom::Table(b)) => {
-                let alike = self.classes[a].signature == self.classes[b].signature;
-                Atom::Table(alike.then(|| self.merge(a, b))?)
+            (Atom::Table(a), Atom::Table(b)) if self.are_alike(a, b) => {
+                Atom::Table(self.merge(a, b))
             }
             (Atom::Closure(f, a), Atom::Closure(g, b)) if f == g => {
                 Atom::Closure(f, self.merge(a, b))
@@ -152,6 +151,19 @@ impl Facts {
             _ if self.kinds.covers(new, old) => new,
             _ => return None,
         })
+    }
+
+    /// Which fields a dictionary starts with says nothing of how it is stored.
+    fn are_alike(&self, a: ClassId, b: ClassId) -> bool {
+        let (a, b) = (self.peek(a), self.peek(b));
+        match (&a.signature, &b.signature) {
+            (Signature::Table(_, x), Signature::Table(_, y))
+                if a.is_dictionary && b.is_dictionary =>
+            {
+                x == y
+            }
+            (x, y) => x == y,
+        }
     }
 
     /// Keeps a set small, and with it the code that tells its members apart.

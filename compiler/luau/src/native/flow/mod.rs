@@ -8,6 +8,6 @@ mod kinds;
 mod range;
 
 pub(super) use facts::{ClassId, Facts, Signature, Slot, Static};
-pub(super) use instances::{Call, InstanceId, Instances, Place, Sharing};
+pub(super) use instances::{Call, InstanceId, Instances, Place, Sharing, Status};
 pub(super) use kinds::{Atom, Text, Ty};
 pub(super) use range::Range;

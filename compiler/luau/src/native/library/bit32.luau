@@ -1,8 +1,9 @@
 -- The `bit32` library.
 
--- The low 32 bits of a number.
+-- The low 32 bits of a number. From 2^63 on they are all zero.
 function check.unsigned(value: unknown, name: string, index: number): number
-	return raw.band(check.number(value, name, index), 0xFFFFFFFF)
+	value = check.number(value, name, index)
+	return if not raw.is_integer(value) and value >= 9223372036854775808 then 0 else raw.band(value, 0xFFFFFFFF)
 end
 
 -- Combines the arguments of the function called `name`, from the one at `index` on.

@@ -84,6 +84,10 @@ function errors.order(left: string, symbol: string, right: string): never
 	errors.raise(`attempt to compare {left} {symbol} {right}`)
 end
 
+function errors.overflow(): never
+	errors.raise("stack overflow")
+end
+
 function errors.readonly(): never
 	errors.raise("attempt to modify a readonly table")
 end

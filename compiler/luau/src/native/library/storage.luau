@@ -20,7 +20,7 @@ local function hash_of(key: unknown): number
 end
 
 -- The entry that has a key, or -1.
-function hash.find(part: Table, key: unknown): number
+local function search(part: Table, key: unknown): number
 	local size = raw.length(part, "slots")
 	if size == 0 then
 		for entry = 0, raw.length(part, "keys") - 1 do
@@ -39,6 +39,16 @@ function hash.find(part: Table, key: unknown): number
 		end
 		slot += 1
 	end
+end
+
+@cold
+local function search_number(part: Table, key: number): number
+	return search(part, key)
+end
+
+-- Most arrays may have a hash part but never do, so the search for a number is written just once.
+function hash.find(part: Table, key: unknown): number
+	return if type(key) == "number" then search_number(part, key) else search(part, key)
 end
 
 @noinline

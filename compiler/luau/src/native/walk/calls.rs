@@ -206,12 +206,17 @@ impl Walk<'_, '_> {
             values.push(Val::new(Ty::INT, self.convert(line, Ty::INT)));
         }
         let instance = self.select(function, &values);
+        let is_counted = self.world.instances[instance].is_recursive && !self.is_library(function);
+        let depth = if is_counted { Some(self.descend()?) } else { None };
         let mut outcome = NOTHING;
         if self.is_writing() {
             let (params, outcome_type) = (self.params_of(instance), self.outcome_type(instance));
             let (args, function) =
                 (self.pass(&values, &params), self.world.output.function(instance));
             outcome = self.emit(Op::Call(function), &args, outcome_type);
+        }
+        if let Some(depth) = depth {
+            self.set_depth(depth);
         }
         self.results(instance, outcome)
     }
@@ -238,8 +243,8 @@ impl Walk<'_, '_> {
         };
         let instance = self.world.instances.select(&call, &mut self.world.facts);
         if !self.is_writing() {
-            // The callee is brought up to date first, so what it learns now need not wake this caller.
-            self.world.refresh(instance);
+            // A new callee is walked first, so what it learns now need not wake this caller.
+            self.world.visit(instance);
             self.world.instances[instance].callers.insert(self.instance);
         }
         instance

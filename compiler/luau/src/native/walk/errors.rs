@@ -3,14 +3,19 @@
 //! Outside any `pcall` an error ends the program where it happens. Under one, the error goes into a
 //! global and each function returns a mark that says so, which frees what it holds on the way.
 
+use coil_ir::{Compare, GlobalId, Op};
 use coil_source::{Diagnostic, Span};
 
 use super::{Many, NOTHING, Val, Walk};
 use crate::ast::{ExprId, FunctionId};
 use crate::native::flow::{Static, Ty};
+use crate::native::output::Held;
 
 /// A line is passed around as one integer: `file * LINES + line`, or 0 for none.
 const LINES: i64 = 1 << 32;
+
+/// The VM's limit on nested calls.
+const MAX_DEPTH: i64 = 20_000;
 
 impl Walk<'_, '_> {
     pub(super) fn is_protected(&self) -> bool {
@@ -55,6 +60,34 @@ impl Walk<'_, '_> {
             Some(results) => Some(results.after(Val::TRUE)),
             None => Some(vec![Val::FALSE, walk.get_static(Static::Thrown)?].into()),
         })
+    }
+
+    /// Counts one more recursive call under a `pcall`, which can catch a stack overflow as in the
+    /// VM. Gives the depth to go back to.
+    pub(super) fn descend(&mut self) -> Option<Val> {
+        let depth = match self.depth_global() {
+            Some(global) => self.produce(Op::LoadGlobal(global), &[], Ty::INT),
+            None => Val::new(Ty::INT, NOTHING),
+        };
+        let (limit, one) = (self.integer(MAX_DEPTH), self.integer(1));
+        let has_room = self.compare_numbers(Compare::Less, depth, limit);
+        self.decide(
+            has_room,
+            |walk, has_room| if has_room { Some(()) } else { walk.fail("errors.overflow", &[]) },
+        )?;
+        let deeper = self.add_wrapping(depth, one);
+        self.set_depth(deeper);
+        Some(depth)
+    }
+
+    pub(super) fn set_depth(&mut self, depth: Val) {
+        if let Some(global) = self.depth_global() {
+            self.perform(Op::StoreGlobal(global), &[depth.ir]);
+        }
+    }
+
+    fn depth_global(&mut self) -> Option<GlobalId> {
+        self.is_writing().then(|| self.world.output.global(Held::Depth, "depth", self.common.i64))
     }
 
     /// The line that a function is told when it is called from here.

@@ -30,7 +30,7 @@ use coil_source::Span;
 use coil_types::{Shape, TypeId, Variant};
 use la_arena::RawIdx;
 
-use super::flow::{Atom, InstanceId, Place, Ty};
+use super::flow::{Atom, InstanceId, Place, Range, Ty};
 use super::output::Common;
 use super::survey::Survey;
 use super::world::World;
@@ -116,7 +116,7 @@ impl<'w, 'a> Walk<'w, 'a> {
     /// Adds what an instance does to the facts.
     pub(super) fn analyze(world: &'w mut World<'a>, instance: InstanceId) {
         let mut walk = Self::new(world, instance);
-        let params = walk.param_types().into_iter().map(|ty| Val::new(ty, NOTHING)).collect();
+        let params = walk.params_of(instance).into_iter().map(|ty| Val::new(ty, NOTHING)).collect();
         let mut result = Ty::NEVER;
         for (_, values) in walk.body(params) {
             let ty = walk.pack(values).map_or(Ty::NEVER, |pack| pack.ty);
@@ -164,8 +164,7 @@ impl<'w, 'a> Walk<'w, 'a> {
     fn new(world: &'w mut World<'a>, instance: InstanceId) -> Self {
         let (function, origin) =
             (world.instances[instance].function, world.instances[instance].origin);
-        let no_line =
-            Val::new(world.facts.kinds.single(Atom::Int(super::flow::Range::point(0))), NOTHING);
+        let no_line = Val::new(world.facts.kinds.single(Atom::Int(Range::point(0))), NOTHING);
         Self {
             ast: world.ast,
             survey: world.survey,
@@ -178,10 +177,6 @@ impl<'w, 'a> Walk<'w, 'a> {
             failures: vec![],
             world,
         }
-    }
-
-    fn param_types(&mut self) -> Vec<Ty> {
-        self.params_of(self.instance)
     }
 
     fn params_of(&mut self, instance: InstanceId) -> Vec<Ty> {
@@ -213,7 +208,7 @@ impl<'w, 'a> Walk<'w, 'a> {
 
     /// Starts the builder, and gives the parameters.
     fn start_function(&mut self) -> Vec<Val> {
-        let (types, outcome) = (self.param_types(), self.outcome_type(self.instance));
+        let (types, outcome) = (self.params_of(self.instance), self.outcome_type(self.instance));
         let World { output, facts, .. } = self.world;
         let carried = types.iter().filter(|&&ty| facts.kinds.is_carried(ty));
         let carried: Vec<TypeId> =

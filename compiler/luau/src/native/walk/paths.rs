@@ -71,6 +71,7 @@ impl Walk<'_, '_> {
     ) -> Vec<(Block, (K, Val))> {
         let mut groups: Vec<(K, Vec<Atom>)> = vec![];
         for &atom in self.atoms(value.ty).iter() {
+            self.world.steps_left = self.world.steps_left.saturating_sub(1);
             let key = key(self, atom);
             match groups.iter_mut().find(|group| group.0 == key) {
                 Some(group) => group.1.push(atom),

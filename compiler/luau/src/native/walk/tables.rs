@@ -81,13 +81,8 @@ impl Walk<'_, '_> {
                 let slot = walk.array_part();
                 walk.at_index(table, key, |walk, index| match index {
                     Some(index) => walk.list_item(table, slot, index),
-                    None => {
-                        let (class, hash) = (walk.class_of(table), walk.hidden("hash"));
-                        match walk.slot_type(class, hash) {
-                            Ty::NIL => Some(Val::NIL),
-                            _ => walk.helper("array.miss", &[table, key]),
-                        }
-                    }
+                    None if walk.has_hash_part(table) => walk.helper("array.miss", &[table, key]),
+                    None => Some(Val::NIL),
                 })
             }
             Key::String if walk.are_names(table, key) => {
@@ -285,6 +280,11 @@ impl Walk<'_, '_> {
             true => walk.get_field(table, name),
             false => walk.try_fields(table, key, others),
         })
+    }
+
+    fn has_hash_part(&mut self, table: Val) -> bool {
+        let slot = self.hidden("hash");
+        self.slot_type(self.class_of(table), slot) != Ty::NIL
     }
 
     fn hash_get(&mut self, table: Val, key: Val) -> Option<Val> {

@@ -1,0 +1,3 @@
+--!nocheck
+-- refuses: 3 library table
+for name in pairs(math) do print(name) end

@@ -1,0 +1,3 @@
+--!nocheck
+-- refuses: 3 loadstring require
+loadstring("print(1)")()
