@@ -24,7 +24,7 @@ fn random_values_survive_memory() {
             }
         }
     }
-    assert!(trips > 100 * seeds(150).end, "only {trips} values were drawn");
+    assert!(trips > 100 * seeds(150).count(), "only {trips} values were drawn");
 }
 
 #[test]
