@@ -16,7 +16,7 @@ use coil_types::Types;
 
 use context::Unit;
 use passes::{
-    bypass, defunctionalize, hoist, inline, params, prune, specialize, statics, tail_cons,
+    bypass, defunctionalize, flatten, hoist, inline, params, prune, specialize, statics, tail_cons,
 };
 
 /// Optimizes a verified program and makes its memory management explicit.
@@ -60,6 +60,7 @@ pub fn optimize_observed(
     run("tail_cons", tail_cons::run, unit);
     run("unroll", inline::unroll::run, unit);
     run("heads", inline::heads::run, unit);
+    run("flatten", flatten::run, unit);
     run("hoist", hoist::run, unit);
     run("borrow", memory::infer_borrowing, unit);
     run("peel", memory::peel, unit);

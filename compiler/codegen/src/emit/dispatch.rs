@@ -3,6 +3,7 @@
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I32;
 use cranelift_codegen::ir::{Block, InstBuilder, JumpTableData, Value};
+use rustc_hash::FxHashMap;
 
 use super::emitter::{Emitter, Slots};
 
@@ -36,7 +37,10 @@ impl Emitter<'_> {
             kept.last = if joins { next.last } else { kept.last };
             joins
         });
-        let Some(default) = default.or(cases.last().map(|case| case.to)) else {
+        let mut counts = FxHashMap::<Block, usize>::default();
+        cases.iter().for_each(|case| *counts.entry(case.to).or_default() += 1);
+        let commonest = cases.iter().map(|case| case.to).max_by_key(|to| counts[to]);
+        let Some(default) = default.or(commonest) else {
             return self.unreachable();
         };
         cases.retain(|case| case.to != default);

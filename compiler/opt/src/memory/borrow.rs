@@ -138,13 +138,14 @@ impl Inference<'_> {
         }
         let passed_down = self.passed_down(id);
         for (position, &param) in function.params().iter().enumerate() {
-            let is_needless = demands[param] == Demand::Kept && passed_down.contains(&param);
+            let is_needless = matches!(demands[param], Demand::Kept | Demand::Reused)
+                && passed_down.contains(&param);
             self.raise(id, position, if is_needless { Demand::Leaked } else { demands[param] });
         }
     }
 
     /// The parameters that a function passes to a recursive call and still needs afterwards. To own
-    /// one would cost a count at each call, to save one where it is stored.
+    /// one would cost a count at each call, to save one where it is stored or rebuilt.
     fn passed_down(&self, id: FunctionId) -> FxHashSet<Value> {
         let (function, mut passed) = (&self.program.functions[id], FxHashSet::default());
         if !self.groups.is_recursive(id) {

@@ -4,15 +4,20 @@
 //! and for the body of a call. Only that last step brings an expression that the caller does not
 //! keep alive, but it would make the loop own its parameter, and every call pay to count it. So the
 //! loop is copied. The function starts in the copy, and stays there while all is borrowed.
+//!
+//! The original gets an inner loop for the rounds that only step into a part of what it owns. That
+//! is then kept whole, and its parts are borrowed too.
 
-use coil_ir::{Block, Function, FunctionId, Op, Terminator};
+use coil_ir::{Block, BlockData, Function, FunctionId, Op, Terminator};
 
 use crate::analysis::calls::Groups;
 use crate::edit::{
-    definitions, insts, is_loop_header, jump_args, jump_mut, predecessors, rewrite_values,
+    defining_insts, definitions, insts, is_loop_header, jump, jump_args, jump_mut, predecessors,
+    rewrite_values,
 };
 use crate::memory::Rules;
 use crate::memory::holders::{Holder, Holders};
+use crate::memory::walks::descends;
 use crate::passes::clean;
 use crate::passes::inline::cost;
 use crate::table::{Table, handle, handles, index};
@@ -39,6 +44,7 @@ pub(super) fn run(id: FunctionId, function: &mut Function, rules: &Rules<'_>, gr
     {
         return;
     }
+    let descents = descents(function, start.to, &lent);
     let first_copy = function.blocks.len();
     let header = copy_body(function, start.to);
     let holders = Holders::of_function(function, rules);
@@ -50,7 +56,41 @@ pub(super) fn run(id: FunctionId, function: &mut Function, rules: &Rules<'_>, gr
             edge.to = header;
         }
     }
+    nest(function, start.to, &descents);
     clean::run(function);
+}
+
+/// The blocks that go back to `header` with a part of one of these parameters: of that for which most do.
+fn descents(function: &Function, header: Block, positions: &[usize]) -> Vec<Block> {
+    let (sources, defining) = (predecessors(function), defining_insts(function));
+    let of = |&position: &usize| -> Vec<Block> {
+        let param = function.blocks[header].params[position];
+        let steps_in = |&source: &Block| {
+            descends(&defining, jump_args(&function.blocks[source])[position], param)
+        };
+        sources[header].iter().copied().filter(steps_in).collect()
+    };
+    positions.iter().map(of).max_by_key(Vec::len).unwrap_or_default()
+}
+
+/// Leads all jumps to `header` but those from `inner` through a new block, the header of an outer loop.
+fn nest(function: &mut Function, header: Block, inner: &[Block]) {
+    let params = function.blocks[header].params.clone();
+    let params: Vec<_> =
+        params.into_iter().map(|param| function.values.alloc(function.values[param])).collect();
+    let outer = function.blocks.alloc(BlockData {
+        terminator: jump(header, &params),
+        params,
+        insts: vec![],
+    });
+    for (_, data) in
+        function.blocks.iter_mut().filter(|(block, _)| *block != outer && !inner.contains(block))
+    {
+        jump_mut(data)
+            .into_iter()
+            .filter(|edge| edge.to == header)
+            .for_each(|edge| edge.to = outer);
+    }
 }
 
 /// Copies all blocks but the entry, which then leads to the copy of `header`. The edges that go

@@ -2,8 +2,10 @@
 //!
 //! If such a loop had the last use of the value, it would take each cell apart as it passed, which
 //! for a shared value means two counts a step. So the value is kept alive until the loop ends.
+//! That must not hold up memory that the loop wants, so either the loop builds nothing, or it is
+//! the inner loop that peeling makes for a value which the function would rather borrow.
 
-use coil_ir::{Block, Function, Op, Value};
+use coil_ir::{Block, Function, Inst, Op, Ownership, Value};
 use rustc_hash::FxHashSet;
 
 use crate::edit::{defining_insts, is_loop_header, jump_args, predecessors};
@@ -13,24 +15,21 @@ use crate::table::Table;
 /// Each value that is walked, with the header of its loop.
 pub(super) fn walked_values(function: &Function) -> Vec<(Value, Block)> {
     let (sources, defining) = (predecessors(function), defining_insts(function));
-    let read = |value: Value| defining[value].filter(|inst| is_projection(&inst.op));
     let mut walked = vec![];
-    for (header, data) in
-        function.blocks.iter().filter(|&(block, _)| is_loop_header(&sources, block))
-    {
-        let [start, latches @ ..] = &sources[header][..] else { continue };
-        if latches.first().is_none_or(|&latch| latch < header)
-            || !only_reads(function, &sources, header, latches)
-        {
+    for (header, data) in function.blocks.iter() {
+        let [start, ref latches @ ..] = sources[header][..] else { continue };
+        if latches.first().is_none_or(|&latch| latch < header) {
             continue;
         }
+        let is_inner = is_loop_header(&sources, start) && function.blocks[start].insts.is_empty();
         for (position, &param) in data.params.iter().enumerate() {
-            let passed = |&source: &Block| jump_args(&function.blocks[source])[position];
-            let descends = |arg: Value| {
-                let mut reads = std::iter::successors(read(arg), |inst| read(inst.args[0]));
-                reads.any(|inst| inst.args[0] == param && !matches!(inst.op, Op::Sequence(_)))
-            };
-            if latches.iter().map(passed).all(descends) {
+            let passed = |source: Block| jump_args(&function.blocks[source])[position];
+            let may_build = is_inner && borrows_like(function, param);
+            let is_allowed =
+                |block: Block| may_build || !function.blocks[block].insts.iter().any(is_barrier);
+            if latches.iter().all(|&latch| descends(&defining, passed(latch), param))
+                && is_loop_of(&sources, header, latches, is_allowed)
+            {
                 walked.push((passed(start), header));
             }
         }
@@ -38,19 +37,37 @@ pub(super) fn walked_values(function: &Function) -> Vec<(Value, Block)> {
     walked
 }
 
-/// Whether a loop is entered only at its header, and builds, calls and writes nothing.
-fn only_reads(
-    function: &Function,
+/// Whether `part` is read from within `whole`.
+pub(super) fn descends(defining: &Table<Value, Option<&Inst>>, part: Value, whole: Value) -> bool {
+    let read = |value: Value| defining[value].filter(|inst| is_projection(&inst.op));
+    let mut reads = std::iter::successors(read(part), |inst| read(inst.args[0]));
+    reads.any(|inst| inst.args[0] == whole && !matches!(inst.op, Op::Sequence(_)))
+}
+
+/// Whether the function borrows a parameter of this value's type.
+fn borrows_like(function: &Function, value: Value) -> bool {
+    let mut params = function.params().iter().zip(&function.ownership);
+    params.any(|(&param, &ownership)| {
+        ownership == Ownership::Borrowed && function.values[param] == function.values[value]
+    })
+}
+
+/// Whether a loop is entered only at its header, and all its blocks are allowed.
+fn is_loop_of(
     sources: &Table<Block, Vec<Block>>,
     header: Block,
     latches: &[Block],
+    is_allowed: impl Fn(Block) -> bool,
 ) -> bool {
     let (mut seen, mut work) = (FxHashSet::default(), latches.to_vec());
     while let Some(block) = work.pop() {
-        if block < header || function.blocks[block].insts.iter().any(is_barrier) {
+        if !seen.insert(block) {
+            continue;
+        }
+        if block < header || !is_allowed(block) {
             return false;
         }
-        if seen.insert(block) && block != header {
+        if block != header {
             work.extend(&sources[block]);
         }
     }

@@ -3,6 +3,7 @@
 pub(crate) mod bypass;
 pub(crate) mod clean;
 pub(crate) mod defunctionalize;
+pub(crate) mod flatten;
 pub(crate) mod hoist;
 pub(crate) mod inline;
 pub(crate) mod params;

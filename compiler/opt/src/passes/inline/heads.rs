@@ -23,8 +23,10 @@ use crate::table::{Table, handles};
 const TEST_LIMIT: usize = 4;
 /// The most that one quick path may cost.
 const PATH_LIMIT: usize = 10;
+/// Only so many arms are taken, the cheapest, so that the choice needs no jump table.
+const ARM_LIMIT: usize = 2;
 /// The most that a whole head may cost.
-const HEAD_LIMIT: usize = 32;
+const HEAD_LIMIT: usize = 24;
 
 pub(crate) fn run(unit: &mut Unit<'_>) {
     let (plan, heads) = (Plan::new(unit.program), Table::from_fn(&unit.program.functions, head));
@@ -51,14 +53,20 @@ pub(crate) fn run(unit: &mut Unit<'_>) {
 
 fn head(id: FunctionId, function: &Function) -> Option<Function> {
     let choice = first_choice(function).filter(|_| !function.is_cold)?;
-    let (quick, doomed) = (quick_blocks(function), doomed_blocks(function));
-    function.blocks[choice].terminator.edges().find(|edge| quick[edge.to] && !doomed[edge.to])?;
+    let (mut prices, doomed) = (quick_blocks(function), doomed_blocks(function));
+    let arms = function.blocks[choice].terminator.edges().map(|edge| edge.to);
+    let mut arms: Vec<Block> = arms.filter(|&arm| prices[arm].is_some() && !doomed[arm]).collect();
+    arms.first()?;
+    arms.sort_by_key(|&arm| prices[arm]);
+    arms.iter().skip(ARM_LIMIT).for_each(|&arm| prices[arm] = None);
     let mut head = function.clone();
     let slow = head.blocks.alloc(BlockData::default());
     let mut out = Cursor::new(&mut head, slow);
     let result = out.emit(Op::Call(id), function.params(), function.result);
     out.end(Terminator::Return(result));
-    for block in handles(&function.blocks).filter(|&block| block > choice && !quick[block]) {
+    for block in
+        handles(&function.blocks).filter(|&block| block > choice && prices[block].is_none())
+    {
         head.blocks[block].insts.clear();
         head.blocks[block].terminator = jump(slow, &[]);
     }
@@ -85,8 +93,8 @@ fn first_choice(function: &Function) -> Option<Block> {
     None
 }
 
-/// The blocks from which every path is short and makes no call, unless it crashes.
-fn quick_blocks(function: &Function) -> Table<Block, bool> {
+/// The cost from each block on, if every path from it is short and makes no call, unless it crashes.
+fn quick_blocks(function: &Function) -> Table<Block, Option<usize>> {
     let doomed = doomed_blocks(function);
     let mut price = Table::new(&function.blocks, 0);
     for (block, data) in function.blocks.iter().rev().filter(|&(block, _)| !doomed[block]) {
@@ -111,7 +119,7 @@ fn quick_blocks(function: &Function) -> Table<Block, bool> {
             }
         }
     }
-    quick
+    Table::from_fn(&function.blocks, |block, _| quick[block].then_some(price[block]))
 }
 
 /// Whether no one can tell that an instruction ran twice. A check that passed once passes again.
