@@ -41,25 +41,55 @@ merge_pairs = |source, target, start, width, is_after|
     if start < List.len(source) then
         middle = Num.min(start + width, List.len(source))
         end = Num.min(middle + width, List.len(source))
-        merged = merge(source, target, start, middle, middle, end, is_after)
+        (tried, done) =
+            if end - middle == width then
+                merge_ends(source, target, (start, middle), (middle - 1, end - 1), middle, width, is_after)
+            else
+                (target, Bool.false)
+        merged = if done then tried else merge(source, tried, start, middle, middle, end, is_after)
         merge_pairs(source, merged, end, width, is_after)
     else
         target
 
-## The choice of side is arithmetic, because a branch on it would be mispredicted half the time.
+## Merges two runs of one length from both ends at once. The two chains of comparisons do not wait
+## for each other, and neither can run out of items. They meet, unless `is_after` contradicts itself.
+merge_ends : List a, List a, (U64, U64), (U64, U64), U64, U64, (a, a -> Bool) -> (List a, Bool)
+merge_ends = |source, target, (left, right), (left_top, right_top), middle, steps, is_after|
+    if steps == 0 then
+        (target, left == Num.add_wrap(left_top, 1))
+    else
+        low = order(source, left, right, is_after)
+        least = List.get_unsafe(source, choose(low, right, left))
+        with_least = List.set_unsafe(target, place_of(left, right, middle), least)
+        high = order(source, left_top, right_top, is_after)
+        greatest = List.get_unsafe(source, choose(high, left_top, right_top))
+        with_both = List.set_unsafe(with_least, Num.add_wrap(place_of(left_top, right_top, middle), 1), greatest)
+        bottoms = (Num.add_wrap(left, Num.bitwise_xor(low, 1)), Num.add_wrap(right, low))
+        tops = (Num.sub_wrap(left_top, high), Num.sub_wrap(right_top, Num.bitwise_xor(high, 1)))
+        merge_ends(source, with_both, bottoms, tops, middle, Num.sub_wrap(steps, 1), is_after)
+
 merge : List a, List a, U64, U64, U64, U64, (a, a -> Bool) -> List a
 merge = |source, target, left, middle, right, end, is_after|
-    place = Num.add_wrap(left, Num.sub_wrap(right, middle))
+    place = place_of(left, right, middle)
     if left == middle then
         copy(source, target, right, end, place)
     else if right == end then
         copy(source, target, left, middle, place)
     else
-        from_right = Num.cast(is_after(List.get_unsafe(source, left), List.get_unsafe(source, right)))
-        chosen = Num.add_wrap(left, Num.bitwise_and(Num.sub_wrap(right, left), Num.sub_wrap(0, from_right)))
-        filled = List.set_unsafe(target, place, List.get_unsafe(source, chosen))
-        next_left = Num.add_wrap(left, Num.bitwise_xor(from_right, 1))
-        merge(source, filled, next_left, middle, Num.add_wrap(right, from_right), end, is_after)
+        low = order(source, left, right, is_after)
+        filled = List.set_unsafe(target, place, List.get_unsafe(source, choose(low, right, left)))
+        merge(source, filled, Num.add_wrap(left, Num.bitwise_xor(low, 1)), middle, Num.add_wrap(right, low), end, is_after)
+
+## 1 if the two items are out of order, else 0. The merges do arithmetic with it, because a branch
+## would be mispredicted half the time.
+order : List a, U64, U64, (a, a -> Bool) -> U64
+order = |list, left, right, is_after| Num.cast(is_after(List.get_unsafe(list, left), List.get_unsafe(list, right)))
+
+choose : U64, U64, U64 -> U64
+choose = |bit, if_one, if_zero| Num.add_wrap(if_zero, Num.mul_wrap(bit, Num.sub_wrap(if_one, if_zero)))
+
+place_of : U64, U64, U64 -> U64
+place_of = |left, right, middle| Num.add_wrap(left, Num.sub_wrap(right, middle))
 
 copy : List a, List a, U64, U64, U64 -> List a
 copy = |source, target, from, end, place|

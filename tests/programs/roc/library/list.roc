@@ -84,4 +84,9 @@ sorts_stably = |length|
     and List.sort_asc(keys) == List.map(by_key, .0)
     and List.sort_desc(keys) == List.reverse(List.map(by_key, .0))
 
-sorting = group("sorting", List.map([0, 1, 2, 7, 8, 9, 16, 17, 33, 100], sorts_stably))
+# A comparison that contradicts itself gives some order, but loses nothing.
+survives_nonsense =
+    numbers = Check.random_numbers(1, 64, 1000)
+    List.sort_asc(List.sort_with(numbers, |a, b| Num.compare((a * 7 + b) % 3, 1))) == List.sort_asc(numbers)
+
+sorting = group("sorting", List.map([0, 1, 2, 7, 8, 9, 16, 17, 33, 100], sorts_stably) |> List.append(survives_nonsense))
