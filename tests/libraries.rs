@@ -140,7 +140,7 @@ fn build_and_run(folder: &Folder, target: Target, libraries: &[&str]) -> Vec<Ran
     }
     let each = compilers.into_iter().map(|(mut compiler, language)| {
         compiler.args(STRICT).args(language).args(["-O2", "main.c", "-xnone"]).args(libraries);
-        in_folder(folder, compiler.args(["-lm", "-o", "main"])).exits(0);
+        assert_eq!(in_folder(folder, compiler.args(["-lm", "-o", "main"])).exits(0).stderr, "");
         run(&mut on_target(target, folder.path("main")), "").exits(0)
     });
     each.collect()

@@ -149,11 +149,14 @@ impl Section {
     ) -> Result<(), Error> {
         object.append_section_data(section, self.bytes.slice(), align);
         for relocation in &self.relocations {
-            let symbol = match relocation.target {
-                RelocationTarget::Symbol(index) => functions[index],
+            let (symbol, start) = match relocation.target {
+                // By section, since the symbol of a weak function may come to mean another library's copy.
+                RelocationTarget::Symbol(index) => object
+                    .symbol_section_and_offset(functions[index])
+                    .expect("a described function is defined"),
                 RelocationTarget::Section(wanted) => {
                     match others.iter().find(|(id, _)| *id == wanted) {
-                        Some(&(_, section)) => object.section_symbol(section),
+                        Some(&(_, section)) => (object.section_symbol(section), 0),
                         None => continue,
                     }
                 }
@@ -171,7 +174,7 @@ impl Section {
             let relocation = Relocation {
                 offset: relocation.offset as u64,
                 symbol,
-                addend: relocation.addend,
+                addend: relocation.addend + start as i64,
                 flags,
             };
             object.add_relocation(section, relocation).map_err(Error::backend)?;
