@@ -182,7 +182,9 @@ fn index(types: &mut Types, table: TypeId, key: TypeId, is_raw: bool) -> Outcome
         }
         let Some(next) = metafield(types, holder, "__index")? else { break };
         if !is_table(types, next)? {
-            match operators::apply(types, next, &[holder, key])? {
+            // The VM passes the table and the key, but Luau's own checker passes just the key.
+            let as_the_vm_does = operators::apply(types, next, &[holder, key])?;
+            match as_the_vm_does.or(operators::apply(types, next, &[key])?) {
                 Some(result) => return Ok(result),
                 None => break,
             }

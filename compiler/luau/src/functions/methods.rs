@@ -295,7 +295,7 @@ fn set_generics(request: &mut Request<'_>) -> Reply {
 /// Nothing is known of a host class but its name, so the call cannot be answered.
 fn parent(request: &mut Request<'_>) -> Reply {
     if let Shape::Opaque { .. } = this(request)? {
-        request.session.is_stuck = true;
+        return Err(request.session.stick(request.ty(0)?));
     }
     wrong_self(request, "an extern type")
 }

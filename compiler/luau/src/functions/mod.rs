@@ -26,6 +26,8 @@ use vm::Vm;
 /// How deep type functions may reach each other through aliases. Each level has a VM of its own.
 const DEPTH_LIMIT: usize = 16;
 
+const CIRCULAR: &str = "it needs its own result";
+
 /// The type functions of a program, and the results that they have given.
 #[derive(Default)]
 pub(crate) struct Evaluator {
@@ -110,7 +112,7 @@ impl Evaluator {
         } else if self.runaways.contains(call.function) {
             Ok(context.types.intern(Shape::Any))
         } else if self.running.contains(&key) {
-            Err(Failure::Error("it needs its own result".to_owned()))
+            Err(Failure::Error(CIRCULAR.to_owned()))
         } else if self.running.len() == DEPTH_LIMIT {
             Err(Failure::Limit(format!(
                 "{DEPTH_LIMIT} type functions that reach each other through aliases"
@@ -173,7 +175,14 @@ impl Evaluator {
         diagnostics.extend(
             run.printed.into_iter().map(|text| Diagnostic::warning(at, text).label(&label)),
         );
-        run.outcome
+        match run.stuck_on.map(|ty| types.shape(ty)) {
+            Some(Shape::Application { function, args })
+                if function == call.function && args == call.args =>
+            {
+                Err(Failure::Error(CIRCULAR.to_owned()))
+            }
+            _ => run.outcome,
+        }
     }
 
     /// The VM starts a message with `function:line:`, which becomes a label.

@@ -10,7 +10,7 @@ use mlua::{
 };
 
 use super::session::{NodeId, Session};
-use super::{Failure, methods};
+use super::{Failure, methods, vm};
 
 /// The steps that a call of the API costs, besides those of the nodes that it makes.
 const CALL_COST: usize = 4;
@@ -79,8 +79,8 @@ pub(super) fn serve(
     args: MultiValue,
 ) -> mlua::Result<Value> {
     let session = &mut *session.borrow_mut();
-    let reply =
-        session.spend(CALL_COST).and_then(|()| function(&mut Request { lua, session, args }));
+    let ready = session.spend(CALL_COST).and_then(|()| vm::collect_if_due(lua, session));
+    let reply = ready.and_then(|()| function(&mut Request { lua, session, args }));
     reply.map_err(|failure| match failure {
         Failure::Error(message) if message == OUT_OF_MEMORY => mlua::Error::MemoryError(message),
         Failure::Error(message) => {

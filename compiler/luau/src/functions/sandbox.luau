@@ -154,6 +154,13 @@ meter(string, { "sub" }, function(text: any, first: any, last: any): number
 	local isForward = type(first) == "number" and type(last) == "number" and first >= 0 and last >= 0
 	return if isForward then math.min(size(text), distance(first, last)) else size(text)
 end)
+-- These pay when their garbage is collected, which a call of the host makes possible.
+local function once(): number
+	return 1
+end
+meter(table, { "clone", "create" }, once)
+meter(string, { "rep" }, once)
+meter(buffer, { "create", "fromstring" }, once)
 meter(utf8, { "len", "offset" })
 meter(buffer, { "copy", "fill", "readstring", "tostring", "writestring" })
 

@@ -31,8 +31,10 @@ pub(super) struct Session {
     pub(super) printed: Vec<String>,
     /// Once this is set, every step fails, so `pcall` gains nothing.
     pub(super) passed_limit: Option<String>,
-    /// Whether the function has looked at the result of a call that has not been reduced.
-    pub(super) is_stuck: bool,
+    /// The type that the function could not look into: an unreduced call, or a host class.
+    pub(super) stuck_on: Option<TypeId>,
+    /// The bytes in use at which garbage is next collected.
+    pub(super) collect_at: usize,
     /// Whether it has looked at a type of which only the name is known.
     pub(super) saw_opaque: bool,
     steps_left: usize,
@@ -72,7 +74,8 @@ impl Session {
             types,
             printed: Vec::new(),
             passed_limit: None,
-            is_stuck: false,
+            stuck_on: None,
+            collect_at: usize::MAX,
             saw_opaque: false,
             steps_left: STEP_LIMIT,
             nodes: constants.into_iter().chain(primitives).map(node).collect(),
@@ -154,14 +157,17 @@ impl Session {
     /// The constructor of a node, for a decision that the function will see.
     pub(super) fn inspect(&mut self, node: NodeId) -> Result<&Shape<NodeId>, Failure> {
         match self.shape(node)? {
-            Shape::Application { .. } => {
-                self.is_stuck = true;
-                return Err(Failure::Stuck);
-            }
+            Shape::Application { .. } => return Err(self.stick(node)),
             Shape::Opaque { .. } => self.saw_opaque = true,
             _ => {}
         }
         self.shape(node)
+    }
+
+    /// Gives up the call, whatever the function does next.
+    pub(super) fn stick(&mut self, node: NodeId) -> Failure {
+        self.stuck_on = self.stuck_on.or(self.nodes[node.0].canonical);
+        Failure::Stuck
     }
 
     pub(super) fn shape(&mut self, node: NodeId) -> Result<&Shape<NodeId>, Failure> {

@@ -12,10 +12,12 @@ use super::request::{self, Handle, Reply, Request, Shared};
 use super::session::Session;
 use super::{Failure, constructors, methods};
 
-/// What one call may allocate in all. Nothing is collected during a call, which bounds its time too.
+/// What one call may hold.
 const MEMORY_LIMIT: usize = 128 << 20;
-/// Garbage is collected between calls once there is this much.
-const GARBAGE_LIMIT: usize = 4 << 20;
+/// Garbage is collected once there is this much, or as much as there is live data.
+const GARBAGE_LIMIT: usize = 8 << 20;
+/// A collection costs a step for so many bytes of the heap, which bounds the time spent on garbage.
+const BYTES_PER_STEP: usize = 1024;
 
 pub(super) struct Vm {
     lua: Lua,
@@ -27,8 +29,6 @@ pub(super) struct Vm {
     scopes: FxHashMap<FileId, Scope>,
     /// By unique name; or why one did not compile.
     functions: FxHashMap<Name, mlua::Result<Function>>,
-    /// The bytes in use after the last collection.
-    live: usize,
 }
 
 /// What came of one call.
@@ -36,6 +36,7 @@ pub(super) struct Run {
     pub(super) outcome: Result<TypeId, Failure>,
     pub(super) printed: Vec<String>,
     pub(super) steps: usize,
+    pub(super) stuck_on: Option<TypeId>,
 }
 
 type Service<'a> = &'a mut dyn FnMut(&mut Request<'_>) -> Reply;
@@ -72,7 +73,7 @@ impl Vm {
         });
         lua.gc_stop();
         let (scopes, functions) = Default::default();
-        Ok(Self { live: lua.used_memory(), lua, session, host, new_scope, scopes, functions })
+        Ok(Self { lua, session, host, new_scope, scopes, functions })
     }
 
     pub(super) fn has(&self, function: &Name) -> bool {
@@ -100,7 +101,7 @@ impl Vm {
         let steps = session.steps_taken();
         let outcome = conclude(&mut session, returned);
         *types = session.types;
-        Run { outcome, printed: session.printed, steps }
+        Run { outcome, printed: session.printed, steps, stuck_on: session.stuck_on }
     }
 
     fn compile(
@@ -132,6 +133,7 @@ impl Vm {
         let function = self.functions[function].clone()?;
         let args: Vec<Handle> =
             args.iter().map(|&arg| Handle(self.session.borrow_mut().argument(arg))).collect();
+        self.session.borrow_mut().collect_at = self.lua.used_memory() + GARBAGE_LIMIT;
         self.lua.set_memory_limit(self.lua.used_memory() + MEMORY_LIMIT)?;
         let returned = self.lua.scope(|scope| {
             let serve =
@@ -140,13 +142,28 @@ impl Vm {
             function.call(mlua::Variadic::from(args))
         });
         self.lua.set_memory_limit(0)?;
-        if self.lua.used_memory() > self.live + GARBAGE_LIMIT {
-            self.lua.gc_collect()?;
-            self.lua.gc_stop();
-            self.live = self.lua.used_memory();
+        if self.lua.used_memory() > GARBAGE_LIMIT / 2 {
+            collect(&self.lua)?;
         }
         returned
     }
+}
+
+/// The VM paces its own collector by the clock, so that stays off, and calls of the host collect instead.
+pub(super) fn collect_if_due(lua: &Lua, session: &mut Session) -> Result<(), Failure> {
+    if lua.used_memory() > session.collect_at {
+        session.spend(lua.used_memory() / BYTES_PER_STEP)?;
+        collect(lua)?;
+        session.collect_at = lua.used_memory() + GARBAGE_LIMIT.max(lua.used_memory());
+    }
+    Ok(())
+}
+
+fn collect(lua: &Lua) -> mlua::Result<()> {
+    lua.gc_collect()?;
+    // A full collection turns the collector on again.
+    lua.gc_stop();
+    Ok(())
 }
 
 /// The name of the chunks that are not the user's.
@@ -181,7 +198,7 @@ fn conclude(session: &mut Session, returned: mlua::Result<MultiValue>) -> Result
         return Err(Failure::Limit(limit));
     }
     let values = match returned {
-        _ if session.is_stuck => return Err(Failure::Stuck),
+        _ if session.stuck_on.is_some() => return Err(Failure::Stuck),
         Ok(values) => values,
         // It may well have failed only because it could not see what the type really is.
         Err(_) if session.saw_opaque => return Err(Failure::Stuck),

@@ -180,9 +180,7 @@ impl Run<'_> {
         }
         let value = match term {
             Term::Existing(ty) => self.leaf(Leaf::Existing(*ty)),
-            Term::Shape(shape) if shape.children().len() == 0 => {
-                self.leaf(Leaf::Shape(shape.map(|_| unreachable!("it has no children"))))
-            }
+            Term::Shape(shape) if is_leaf(shape) => self.leaf(Leaf::Shape(shape.with_children([]))),
             Term::Shape(shape) if !is_transparent(shape) => {
                 let node = self.state.draft.reserve();
                 let value = self.atom(node, instance.free());
@@ -300,6 +298,11 @@ impl Run<'_> {
     fn atom(&mut self, node: DraftId, free: Rc<[Variable]>) -> Value {
         Value { node, identity: self.state.identities.insert_full(vec![node]).0, free }
     }
+}
+
+/// Whether one node serves for every term with this shape. A call needs one of its own, to be traced.
+fn is_leaf(shape: &Shape<TermId>) -> bool {
+    shape.children().len() == 0 && !matches!(shape, Shape::Application { .. })
 }
 
 /// Whether nesting a shape in itself makes nothing new.

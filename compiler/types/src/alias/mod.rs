@@ -153,7 +153,12 @@ impl Aliases {
         match self.reducer.result(unreduced).filter(|&reduced| reduced != unreduced) {
             Some(reduced) => {
                 self.unreduced.push(reduced);
-                self.expansion.draft.existing(reduced)
+                let draft = &mut self.expansion.draft;
+                let result = draft.existing(reduced);
+                if let Some(name) = draft.name_of(node).cloned() {
+                    draft.name(result, name);
+                }
+                result
             }
             None => node,
         }

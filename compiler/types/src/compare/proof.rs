@@ -101,8 +101,9 @@ pub(super) fn prove(
     let mut reader = Reader { types, draft, normalized, laws: Vec::new() };
     let mut proof = Proof::default();
     let mut assumed = Assumptions::default();
-    // The flag keeps the way back to the first pair from being taken for the start itself.
-    let mut trail = Trail::new((Part::Written(left), Part::Written(right), true));
+    let mut listed = FxHashSet::default();
+    // With its parent in the key, a pair comes up again when a cycle leads back to it.
+    let mut trail = Trail::new((Part::Written(left), Part::Written(right), None));
     let mut at = 0;
     while let Some((left, right, _)) = trail.get(at) {
         let ty = reader.type_of(left);
@@ -111,10 +112,10 @@ pub(super) fn prove(
         let is_news = assumed.add(left, right);
         if is_news {
             for (step, left, right) in reader.paired_children(left, right) {
-                trail.push(at, step, (left, right, false));
+                trail.push(at, step, (left, right, Some(at)));
             }
         }
-        let closes_cycle = !is_news && at > 0 && types.is_recursive(ty);
+        let closes_cycle = !is_news && left != right && types.is_recursive(ty);
         reader.laws.extend(closes_cycle.then_some(Law::Unroll));
         for law in reader.laws.drain(..) {
             if proof.laws.iter().all(|(known, _)| *known != law) {
@@ -122,7 +123,8 @@ pub(super) fn prove(
             }
         }
         let is_named = left_name.is_some() || right_name.is_some();
-        if at == 0 || is_named || types.shape(ty).children().len() > 0 {
+        let is_notable = at == 0 || is_named || types.shape(ty).children().len() > 0;
+        if is_notable && listed.insert((left, right, closes_cycle)) {
             if proof.pairs.len() < MOST_PAIRS {
                 proof.pairs.push(Match {
                     path: trail.path(at),

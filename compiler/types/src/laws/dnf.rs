@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::kind::{are_disjoint, contains, is_definite};
 use crate::budget::Budget;
-use crate::{Shape, TypeError};
+use crate::{Name, Shape, TypeError};
 
 /// Sorted, without repeats.
 pub(super) type Dnf = Vec<Conjunct>;
@@ -25,16 +25,23 @@ pub(super) struct Factor {
 /// The atoms met so far, and the operations on forms over them.
 pub(super) struct Atoms {
     shapes: FxHashMap<Id, Shape<Id>>,
+    /// The properties of each table that hold a singleton, sorted by name.
+    tags: FxHashMap<Id, Vec<(Name, Id)>>,
     unknown: Factor,
 }
 
 impl Atoms {
     pub(super) fn new(unknown: Id) -> Self {
         let shapes = FxHashMap::from_iter([(unknown, Shape::Unknown)]);
-        Self { shapes, unknown: Factor { atom: unknown, negated: false } }
+        Self {
+            shapes,
+            tags: FxHashMap::default(),
+            unknown: Factor { atom: unknown, negated: false },
+        }
     }
 
-    pub(super) fn add(&mut self, atom: Id, shape: Shape<Id>) -> Dnf {
+    pub(super) fn add(&mut self, atom: Id, shape: Shape<Id>, tags: Vec<(Name, Id)>) -> Dnf {
+        self.tags.extend((!tags.is_empty()).then_some((atom, tags)));
         self.shapes.insert(atom, shape);
         vec![vec![Factor { atom, negated: false }]]
     }
@@ -90,10 +97,23 @@ impl Atoms {
         for a in &left_only {
             for b in if self.is_singleton(a) { &wide } else { &right_only } {
                 budget.spend(a.len() + b.len())?;
-                product.extend(self.simplify([a.as_slice(), b].concat()));
+                if !self.have_different_tags(a, b) {
+                    product.extend(self.simplify([a.as_slice(), b].concat()));
+                }
             }
         }
         self.or(product, budget)
+    }
+
+    /// Whether two tables would merge into an empty one. Knowing it early spares the making of that table.
+    fn have_different_tags(&self, a: &Conjunct, b: &Conjunct) -> bool {
+        let tags = |factor: &Factor| self.tags.get(&factor.atom).filter(|_| !factor.negated);
+        let differ = |a: &[(Name, Id)], b: &[(Name, Id)]| {
+            a.iter().any(|(name, tag)| {
+                b.binary_search_by_key(&name, |it| &it.0).is_ok_and(|at| b[at].1 != *tag)
+            })
+        };
+        a.iter().filter_map(tags).any(|a| b.iter().filter_map(tags).any(|b| differ(a, b)))
     }
 
     fn is_singleton(&self, conjunct: &Conjunct) -> bool {

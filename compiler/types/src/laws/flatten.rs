@@ -137,8 +137,22 @@ impl Flatten<'_> {
             }
             Shape::Intersection(members) => self.atoms.and(&operands(&members), self.budget),
             Shape::Negation(inner) => self.atoms.not(&self.forms[&inner], self.budget),
-            atom => Ok(self.atoms.add(id, atom)),
+            atom => {
+                let tags = self.tags(&atom);
+                Ok(self.atoms.add(id, atom, tags))
+            }
         }
+    }
+
+    /// The properties of a table that hold a singleton.
+    fn tags(&self, shape: &Shape<Id>) -> Vec<(Name, Id)> {
+        let Shape::Table(table) = shape else { return Vec::new() };
+        let tag = |property: &Property<Id>| {
+            let read = property.access.read?;
+            let shape = self.types.shape(self.graph.stored_type(read)?);
+            matches!(shape, Shape::Singleton(_)).then(|| (property.name.clone(), read))
+        };
+        table.properties.iter().filter_map(tag).collect()
     }
 
     fn leaf(&mut self, shape: Shape<TypeId>) -> Id {

@@ -7,10 +7,10 @@
 //! 2. Tables that must hold a value of an empty type become `Never`. If any did, 1 runs again.
 //! 3. [`absorb`] drops the members that [`subtype`] finds needless, also through cycles.
 
-mod absorb;
 mod dnf;
 mod flatten;
 mod kind;
+mod members;
 mod subtype;
 
 use egg::Id;
@@ -19,6 +19,7 @@ use crate::budget::Budget;
 use crate::normalize::egraph::Graph;
 use crate::normalize::{Link, Piece};
 use crate::{Pack, Shape, Tail, TypeError, TypeId, Types};
+use members::Members;
 use subtype::Subtyping;
 
 /// A piece to which no law applies, and what each node of the old piece became.
@@ -48,7 +49,7 @@ pub(crate) fn apply(
     let mut subtyping = Subtyping::new(types, &piece, budget);
     let mut rewrites = Vec::new();
     for (shape, &class) in piece.iter().zip(&classes) {
-        if let Some(smaller) = absorb::absorb(&mut subtyping, shape)? {
+        if let Some(smaller) = absorb(&mut subtyping, shape)? {
             let smaller: Shape<Id> = smaller.map(|link| match link {
                 Link::Local(node) => classes[node as usize],
                 Link::Stored(ty) => graph.stored(ty),
@@ -91,6 +92,32 @@ impl Types {
         let mut budget = Budget::for_laws(0);
         Subtyping::new(self, &[], &mut budget).holds(Link::Stored(sub), Link::Stored(sup))
     }
+}
+
+/// A union without the subtypes of other members, or an intersection without the supertypes, if it has any.
+fn absorb(
+    subtyping: &mut Subtyping<'_>,
+    shape: &Shape<Link>,
+) -> Result<Option<Shape<Link>>, TypeError> {
+    let (Shape::Union(members) | Shape::Intersection(members)) = shape else { return Ok(None) };
+    let is_union = matches!(shape, Shape::Union(_));
+    let index = Members::new(subtyping, members);
+    let mut kept = vec![true; members.len()];
+    for sub in 0..members.len() {
+        for sup in index.possibly_above(subtyping, members[sub]) {
+            // Of two members that are subtypes of each other, either may stay: they end up bisimilar.
+            if sub != sup
+                && kept[sub]
+                && kept[sup]
+                && subtyping.holds(members[sub], members[sup])?
+            {
+                kept[if is_union { sub } else { sup }] = false;
+            }
+        }
+    }
+    let set = if is_union { Shape::Union } else { Shape::Intersection };
+    let smaller = || set((0..members.len()).filter(|&it| kept[it]).map(|it| members[it]).collect());
+    Ok(kept.contains(&false).then(smaller))
 }
 
 /// Adds a union or an intersection; one of a single member is that member.

@@ -13,9 +13,10 @@ use std::collections::VecDeque;
 use std::rc::Rc;
 
 use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::kind::{are_disjoint, contains};
+use super::members::Members;
 use crate::binders::{free_at, free_in_piece};
 use crate::budget::Budget;
 use crate::normalize::Link;
@@ -52,12 +53,6 @@ struct State {
 enum Needs {
     All(Vec<Goal>),
     One(Vec<Goal>),
-}
-
-/// The members of a union, arranged so that a wide one is quick to search.
-struct Members {
-    all: FxHashSet<Link>,
-    not_singletons: Vec<Link>,
 }
 
 impl<'a> Subtyping<'a> {
@@ -173,23 +168,17 @@ impl<'a> Subtyping<'a> {
         }
         let (sub_shape, sup_shape) = (self.shape(sub), self.shape(sup));
         let below = |members: &[Link]| members.iter().map(|&m| self.goal(m, sup, same)).collect();
-        let above = |this: &Self, members: &[Link]| {
-            members.iter().map(|&m| this.goal(sub, m, same)).collect()
-        };
+        let above = |members: &[Link]| members.iter().map(|&m| self.goal(sub, m, same)).collect();
         match (&*sub_shape, &*sup_shape) {
             (Shape::Never, _) | (_, Shape::Any) => given(true),
             (Shape::Union(members), _) => Some(Needs::All(below(members))),
-            (_, Shape::Intersection(members)) => Some(Needs::All(above(self, members))),
+            (_, Shape::Intersection(members)) => Some(Needs::All(above(members))),
             (shape, Shape::Unknown) => given(*shape != Shape::Any),
-            (Shape::Intersection(_), Shape::Union(members)) => {
-                Some(Needs::One(above(self, members)))
-            }
             (_, Shape::Union(members)) => {
-                let members = self.members(sup, members);
-                if is_identity && members.all.contains(&sub) {
-                    return given(true);
-                }
-                Some(Needs::One(above(self, &members.not_singletons)))
+                let candidates = self.members(sup, members).possibly_above(self, sub);
+                Some(Needs::One(
+                    candidates.into_iter().map(|it| self.goal(sub, members[it], same)).collect(),
+                ))
             }
             (Shape::Intersection(members), _) => Some(Needs::One(below(members))),
             (Shape::Variable(a), Shape::Variable(b)) => given(same.contains(&(*a, *b))),
@@ -204,10 +193,8 @@ impl<'a> Subtyping<'a> {
 
     fn members(&mut self, union: Link, members: &[Link]) -> Rc<Members> {
         if !self.unions.contains_key(&union) {
-            let mut not_singletons = members.to_vec();
-            not_singletons.retain(|&member| !matches!(*self.shape(member), Shape::Singleton(_)));
-            let all = members.iter().copied().collect();
-            self.unions.insert(union, Rc::new(Members { all, not_singletons }));
+            let index = Members::new(self, members);
+            self.unions.insert(union, Rc::new(index));
         }
         self.unions[&union].clone()
     }

@@ -89,6 +89,14 @@ impl Graph {
         self.egraph.find(id)
     }
 
+    /// The canonical type of a class, if it is known to have one.
+    pub(crate) fn stored_type(&self, id: Id) -> Option<TypeId> {
+        match self.forms[usize::from(self.find(id))] {
+            Form::Stored(ty) => Some(ty),
+            _ => None,
+        }
+    }
+
     /// The form of a class. That of a canonical type is unfolded by one step.
     pub(crate) fn shape(&mut self, types: &Types, id: Id) -> Shape<Id> {
         match self.forms[usize::from(self.find(id))].clone() {
@@ -101,12 +109,9 @@ impl Graph {
     /// The forms that `roots` reach, the class of each, and where the roots are among them.
     pub(crate) fn reachable(&self, roots: &[Id]) -> (Piece, Vec<Id>, Vec<Link>) {
         let mut classes = IndexSet::<Id, FxBuildHasher>::default();
-        let link = |classes: &mut IndexSet<_, _>, id| {
-            let class = self.find(id);
-            match self.forms[usize::from(class)] {
-                Form::Stored(ty) => Link::Stored(ty),
-                _ => Link::Local(classes.insert_full(class).0 as u32),
-            }
+        let link = |classes: &mut IndexSet<_, _>, id| match self.stored_type(id) {
+            Some(ty) => Link::Stored(ty),
+            None => Link::Local(classes.insert_full(self.find(id)).0 as u32),
         };
         let roots = roots.iter().map(|&root| link(&mut classes, root)).collect();
         let mut piece = Piece::new();
@@ -144,12 +149,9 @@ impl Graph {
     }
 
     fn extract(&self, classes: &[Id], position: &[u32]) -> Piece {
-        let link = |child| {
-            let child = usize::from(self.find(child));
-            match self.forms[child] {
-                Form::Stored(ty) => Link::Stored(ty),
-                _ => Link::Local(position[child]),
-            }
+        let link = |child| match self.stored_type(child) {
+            Some(ty) => Link::Stored(ty),
+            None => Link::Local(position[usize::from(self.find(child))]),
         };
         classes.iter().map(|&class| self.local_form(class).map(link)).collect()
     }

@@ -82,6 +82,16 @@ fn a_proof_lists_the_pairs_that_it_matched() {
 }
 
 #[test]
+fn a_cycle_is_closed_also_below_the_top() {
+    let aliases = "A = { x : A } ; B = { x : { x : B } }";
+    let Comparison::Equal(proof) = compare(aliases, ["{ y : A }", "{ y : B }"]) else {
+        panic!("they are equal")
+    };
+    let last = proof.pairs.last().unwrap();
+    assert_eq!((last.path.to_string(), last.closes_cycle), ("y -> x -> x".to_owned(), true));
+}
+
+#[test]
 fn a_proof_names_the_laws_that_it_needed() {
     use Law::*;
     for (a, b, laws) in [

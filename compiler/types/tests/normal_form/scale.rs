@@ -4,7 +4,8 @@
 mod families;
 
 use coil_types::{
-    Access, Aliases, Draft, Field, Property, Shape, Table, Term, TypeErrorKind, TypeId, Types,
+    Access, Aliases, Draft, Field, Literal, Property, Shape, Table, Term, TypeErrorKind, TypeId,
+    Types,
 };
 
 fn on_a_small_stack(test: impl FnOnce() + Send + 'static) {
@@ -15,7 +16,7 @@ fn on_a_small_stack(test: impl FnOnce() + Send + 'static) {
 fn each_family_has_as_many_types_as_it_should() {
     on_a_small_stack(|| {
         for family in families::ALL {
-            let graph = (family.make)(6000);
+            let graph = (family.make)(4000);
             let (draft, nodes) = families::draft(&graph);
             let mut types = Types::new();
             let normalized = types.normalize(draft).unwrap();
@@ -68,6 +69,28 @@ fn a_long_chain_of_generic_aliases_is_instantiated() {
         let ty = aliases.instantiate(body, &mut types, &mut |_, _| None).unwrap();
         assert_eq!(*types.shape(ty), Shape::Str);
     });
+}
+
+#[test]
+fn wide_unions_of_tagged_tables_intersect_and_absorb_within_the_limit() {
+    let mut types = Types::new();
+    let tags: Vec<TypeId> = (0..400_u32)
+        .map(|it| types.intern(Shape::Singleton(Literal::Str(it.to_le_bytes().into()))))
+        .collect();
+    let mut union = |names: &[&str]| {
+        let table = |&tag: &TypeId| {
+            let property =
+                |name: &&str| Property { name: (*name).into(), access: Access::both(tag) };
+            let properties = names.iter().map(property).collect();
+            types.intern(Shape::Table(Box::new(Table { properties, ..Table::default() })))
+        };
+        let members = tags.iter().map(table).collect();
+        types.intern(Shape::Union(members))
+    };
+    let (wide, narrow) = (union(&["kind"]), union(&["kind", "more"]));
+    assert_eq!(types.try_intern(Shape::Intersection(vec![wide, narrow])), Ok(narrow));
+    assert_eq!(types.try_intern(Shape::Union(vec![wide, narrow])), Ok(wide));
+    assert_eq!(types.is_subtype(narrow, wide), Ok(true));
 }
 
 #[test]

@@ -52,6 +52,10 @@ type function check(person, list, callback)
 	} do
 		assert(not pcall(forbidden))
 	end
+	-- More garbage than the limit on memory.
+	for _ = 1, 200 do
+		table.create(50000)
+	end
 	return key(true)
 end
 

@@ -1,9 +1,10 @@
--- rejects: 20 wrong type.properties expected a table `number`
--- rejects: 21 free generic
--- rejects: 22 text a string
--- rejects: 23 index has no key
--- rejects: 24 keyof not a table
--- rejects: 25 add __add
+-- rejects: 21 wrong type.properties expected a table `number`
+-- rejects: 22 free generic
+-- rejects: 23 text a string
+-- rejects: 24 index has no key
+-- rejects: 25 keyof not a table
+-- rejects: 26 add __add
+-- rejects: 32 peek own result
 type function wrong(t)
 	return t:properties()
 end
@@ -23,3 +24,9 @@ type C = text<>
 type D = index<{ x: number }, "y">
 type E = keyof<number>
 type F = add<string, boolean>
+
+type function peek(t)
+	return types.singleton(t:getprops().x.tag)
+end
+
+type G = { x: peek<G> }
