@@ -214,8 +214,8 @@ fn read_all(fd: c_int) -> Outcome<Vec<u8>> {
 fn write_all(fd: c_int, mut bytes: &[u8]) -> Outcome<()> {
     while !bytes.is_empty() {
         // SAFETY: the pointer and length are those of the slice.
-        bytes =
-            &bytes[transfer(|| unsafe { libc::write(fd, bytes.as_ptr().cast(), bytes.len()) })?..];
+        let count = transfer(|| unsafe { libc::write(fd, bytes.as_ptr().cast(), bytes.len()) })?;
+        bytes = &bytes[count..];
     }
     Ok(())
 }
