@@ -80,6 +80,7 @@ const RECIPES: [(Type, &[&str]); 13] = [
             "field tree($Pair)",
             "load tree($Cell)",
             "apply($Step, $Tree)",
+            "call leftmost($Tree)",
             "call tree_at($Trees, $I64, $Tree)",
         ],
     ),

@@ -3,7 +3,8 @@
 //! An owned value that dies is not released at once if parts of it are still in use or its cell may
 //! be reused. It is *settled* just before the next step that could want a sole owner. No value is
 //! owned while one of its ancestors is, so once all is settled, what is owned follows from liveness
-//! alone, and all paths into a join agree.
+//! alone, and all paths into a join agree. A loop settles all at its top, but one that only reads
+//! leaves alone what was dead before it.
 
 use coil_ir::{Block, Function, Inst, Memory, Op, Operands, Terminator, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -13,11 +14,14 @@ use crate::Set;
 use crate::analysis::flow::doomed_blocks;
 use crate::analysis::liveness::{LastUses, Liveness};
 use crate::context::Basic;
-use crate::edit::{Cursor, is_loop_header, jump_args, predecessors, tail_call};
+use crate::edit::{
+    Cursor, defining_blocks, defining_insts, is_loop_header, jump_args, predecessors, tail_call,
+};
 use crate::memory::Rules;
 use crate::memory::holders::{Holder, Holders};
 use crate::memory::reuse::{Appetite, Copies, Token};
 use crate::memory::roles::{is_projection, is_update, takes_over};
+use crate::memory::walks::reading_loops;
 use crate::table::{Table, handles};
 
 /// The variant of a dead part is remembered while an ancestor this near is still to be released.
@@ -35,7 +39,7 @@ pub(super) fn run(function: &mut Function, rules: &Rules<'_>) {
     let mut counter = Counter {
         out: Cursor::new(function, source.entry()),
         source,
-        defining: crate::edit::defining_insts(source),
+        defining: defining_insts(source),
         lenders: handles(&source.values).filter_map(|value| holders.parent(value)).collect(),
         rules,
         basic: rules.basic,
@@ -44,6 +48,9 @@ pub(super) fn run(function: &mut Function, rules: &Rules<'_>) {
         last_uses: LastUses::new(source),
         step: 0,
         is_doomed: false,
+        reading_loops: reading_loops(source, &sources),
+        homes: defining_blocks(source),
+        reading: None,
         lent: SmallVec::new(),
         state: State::default(),
         dead: vec![],
@@ -53,8 +60,7 @@ pub(super) fn run(function: &mut Function, rules: &Rules<'_>) {
     };
     for block in handles(&source.blocks) {
         counter.is_doomed = doomed[block];
-        counter.appetite = appetites[block].clone();
-        counter.begin(block, is_loop_header(&sources, block));
+        counter.begin(block, is_loop_header(&sources, block), &appetites[block]);
         source.blocks[block].insts.iter().for_each(|inst| counter.visit(block, inst));
         counter.finish(block, &sources);
     }
@@ -88,6 +94,10 @@ pub(super) struct Counter<'a> {
     step: usize,
     /// Whether every path from here crashes, so that nothing need be released.
     pub(super) is_doomed: bool,
+    reading_loops: Table<Block, Option<Block>>,
+    homes: Table<Value, Block>,
+    /// The header of the loop that the current block is in, if that only reads.
+    reading: Option<Block>,
     /// The arguments that the current instruction only looks at.
     lent: Operands,
     pub(super) state: State,
@@ -105,19 +115,28 @@ impl Counter<'_> {
         self.last_uses.is_needed(value, self.step) || self.lent.contains(&value)
     }
 
+    /// Whether a value must stay as it is, so that each round of the current loop starts alike.
+    pub(super) fn is_frozen(&self, value: Value) -> bool {
+        self.reading.is_some_and(|header| self.homes[value] < header)
+    }
+
     pub(super) fn memory(&mut self, memory: Memory, args: &[Value]) {
         self.out.emit(Op::Memory(memory), args, self.basic.unit);
     }
 
-    fn begin(&mut self, block: Block, is_loop_header: bool) {
+    fn begin(&mut self, block: Block, is_loop_header: bool, appetite: &Appetite) {
         self.last_uses.enter(self.source, self.liveness, block);
         self.step = 0;
         let arrivals = std::mem::take(&mut self.arrivals[block]);
+        self.reading = None;
+        self.appetite = if is_loop_header { Appetite::default() } else { appetite.clone() };
         self.join(block, arrivals);
+        self.appetite = appetite.clone();
+        self.reading = self.reading_loops[block];
         let mut variants = std::mem::take(&mut self.state.variants);
         let is_held = |value| self.is_live(value) || self.state.owned.contains(&value);
         variants.retain(|&value, _| self.holders.lineage(value).take(KNOWN_DEPTH).any(is_held));
-        if !is_loop_header {
+        if !is_loop_header || self.reading == Some(block) {
             self.state.variants = variants;
         }
         let mut parts = std::mem::take(&mut self.state.parts);
@@ -274,16 +293,23 @@ impl Counter<'_> {
         });
         self.step += 1;
         self.hand_over(&taken);
-        let leaves = match &data.terminator {
-            Terminator::Jump(edge) => is_loop_header(sources, edge.to),
-            other => matches!(other, Terminator::Return(_)),
-        };
-        if leaves {
-            self.find_dead();
-            self.settle(|_, _| true);
+        match &data.terminator {
+            Terminator::Jump(edge) if is_loop_header(sources, edge.to) => {
+                self.leave(edge.to > block && self.reading_loops[edge.to] == Some(edge.to));
+            }
+            Terminator::Return(_) => self.leave(false),
+            _ => {}
         }
         self.out.end(data.terminator.clone());
         self.depart(block);
+    }
+
+    /// Lets go of the tokens and the dead values, except perhaps those that still lend.
+    fn leave(&mut self, keep_lenders: bool) {
+        self.appetite = Appetite::default();
+        self.find_dead();
+        self.settle(|counter, value| !keep_lenders || counter.live_parts(value).is_empty());
+        self.free_spare_tokens();
     }
 
     /// Whether to put off releasing a dead value until the paths have parted.

@@ -27,7 +27,7 @@ impl<'a> Counter<'a> {
     pub(super) fn settle(&mut self, chosen: impl Fn(&mut Self, Value) -> bool) {
         let mut kept = vec![];
         for value in std::mem::take(&mut self.dead) {
-            if !chosen(self, value) {
+            if self.is_frozen(value) || !chosen(self, value) {
                 kept.push(value);
                 continue;
             }

@@ -50,10 +50,12 @@ impl Appetite {
         for (block, data) in function.blocks.iter().rev() {
             let ways = || data.terminator.edges().filter(|edge| !doomed[edge.to]);
             let (mut appetite, count) = (Self::default(), ways().count() as f32);
-            for edge in ways().filter(|edge| !is_loop_header(sources, edge.to)) {
+            for edge in ways().filter(|edge| edge.to > block) {
+                // A token is not carried into a loop, but a dead cell may be.
+                let share = if is_loop_header(sources, edge.to) { 0.0 } else { 1.0 / count };
                 for need in &appetites[edge.to].0 {
                     let merged = appetite.entry(need.size);
-                    merged.expected += need.expected / count;
+                    merged.expected += need.expected * share;
                     merged.most = merged.most.max(need.most);
                 }
             }

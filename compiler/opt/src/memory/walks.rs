@@ -1,16 +1,16 @@
-//! Finds the loops that only walk down a value.
+//! Finds the loops that only read, and those that walk down a value.
 //!
-//! If such a loop had the last use of the value, it would take each cell apart as it passed, which
+//! If a walk had the last use of the value, it would take each cell apart as it passed, which
 //! for a shared value means two counts a step. So the value is kept alive until the loop ends.
 //! That must not hold up memory that the loop wants, so either the loop builds nothing, or it is
 //! the inner loop that peeling makes for a value which the function would rather borrow.
 
 use coil_ir::{Block, Function, Inst, Op, Ownership, Value};
-use rustc_hash::FxHashSet;
 
+use crate::Set;
 use crate::edit::{defining_insts, is_loop_header, jump_args, predecessors};
 use crate::memory::roles::{is_barrier, is_projection};
-use crate::table::Table;
+use crate::table::{Table, handles};
 
 /// Each value that is walked, with the header of its loop.
 pub(super) fn walked_values(function: &Function) -> Vec<(Value, Block)> {
@@ -25,16 +25,28 @@ pub(super) fn walked_values(function: &Function) -> Vec<(Value, Block)> {
         for (position, &param) in data.params.iter().enumerate() {
             let passed = |source: Block| jump_args(&function.blocks[source])[position];
             let may_build = is_inner && borrows_like(function, param);
-            let is_allowed =
-                |block: Block| may_build || !function.blocks[block].insts.iter().any(is_barrier);
+            let is_allowed = |block| may_build || only_reads(function, block);
             if latches.iter().all(|&latch| descends(&defining, passed(latch), param))
-                && is_loop_of(&sources, header, latches, is_allowed)
+                && loop_body(&sources, header, is_allowed).is_some()
             {
                 walked.push((passed(start), header));
             }
         }
     }
     walked
+}
+
+/// For each block of a loop that builds, calls and writes nothing, the header of the innermost.
+pub(super) fn reading_loops(
+    function: &Function,
+    sources: &Table<Block, Vec<Block>>,
+) -> Table<Block, Option<Block>> {
+    let mut headers = Table::new(&function.blocks, None);
+    for header in handles(&function.blocks) {
+        let body = loop_body(sources, header, |block| only_reads(function, block));
+        body.into_iter().flatten().for_each(|block| headers[block] = Some(header));
+    }
+    headers
 }
 
 /// Whether `part` is read from within `whole`.
@@ -52,24 +64,27 @@ fn borrows_like(function: &Function, value: Value) -> bool {
     })
 }
 
-/// Whether a loop is entered only at its header, and all its blocks are allowed.
-fn is_loop_of(
+fn only_reads(function: &Function, block: Block) -> bool {
+    !function.blocks[block].insts.iter().any(is_barrier)
+}
+
+/// The blocks of a loop, if it is entered only at its header and all of them are allowed.
+fn loop_body(
     sources: &Table<Block, Vec<Block>>,
     header: Block,
-    latches: &[Block],
     is_allowed: impl Fn(Block) -> bool,
-) -> bool {
-    let (mut seen, mut work) = (FxHashSet::default(), latches.to_vec());
-    while let Some(block) = work.pop() {
-        if !seen.insert(block) {
-            continue;
-        }
+) -> Option<Set<Block>> {
+    let mut body: Set<Block> =
+        sources[header].iter().copied().filter(|&source| source >= header).collect();
+    let mut next = 0;
+    while let Some(&block) = body.get_index(next) {
+        next += 1;
         if block < header || !is_allowed(block) {
-            return false;
+            return None;
         }
         if block != header {
-            work.extend(&sources[block]);
+            body.extend(&sources[block]);
         }
     }
-    true
+    Some(body)
 }

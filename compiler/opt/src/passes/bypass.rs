@@ -4,10 +4,9 @@
 //! were needed, the code generator should see that arms coincide, and test once for all of them.
 //! This pass comes last, since its result is no longer clean.
 
-use coil_ir::{Edge, Function, Op, Terminator};
+use coil_ir::{Edge, Terminator};
 
 use crate::context::Unit;
-use crate::edit::{defining_insts, jump};
 use crate::table::Table;
 
 pub(crate) fn run(unit: &mut Unit<'_>) {
@@ -24,28 +23,6 @@ pub(crate) fn run(unit: &mut Unit<'_>) {
                 *edge = next.clone();
             }
         }
-        pass_conditions_on(function);
         function.keep_blocks(&function.reverse_postorder());
     });
-}
-
-/// `branch c, b(true), b(false)` is `jump b(c)`, which no processor can mispredict.
-fn pass_conditions_on(function: &mut Function) {
-    let definitions = defining_insts(function);
-    let is = |value, bit| definitions[value].is_some_and(|inst| inst.op == Op::Scalar(bit));
-    let mut jumps = Vec::new();
-    for (block, data) in function.blocks.iter() {
-        if let Terminator::Branch(condition, [yes, no]) = &data.terminator
-            && let (&[if_true], &[if_false]) = (&yes.args[..], &no.args[..])
-            && yes.to == no.to
-            && function.values[if_true] == function.values[*condition]
-            && is(if_true, 1)
-            && is(if_false, 0)
-        {
-            jumps.push((block, jump(yes.to, &[*condition])));
-        }
-    }
-    for (block, terminator) in jumps {
-        function.blocks[block].terminator = terminator;
-    }
 }
