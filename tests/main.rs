@@ -8,6 +8,7 @@ mod generated;
 mod ir_text;
 mod libraries;
 mod luau_vm;
+mod luau_check;
 mod numbers;
 mod optimizer;
 mod process;

@@ -2,13 +2,14 @@
 //!
 //! | Module | Job |
 //! |---|---|
-//! | `syntax`, `modules` | from files to one `ast` for the whole program |
+//! | `syntax`, `modules`, `config` | from files to one `ast` for the whole program |
 //! | `check` | type checking, on the types of `graph`, and the canonical types of aliases |
 //! | `functions` | type functions, in a Luau VM |
 //! | `native` | from the `ast` to IR |
 
 mod ast;
 mod check;
+mod config;
 mod functions;
 mod graph;
 mod modules;

@@ -10,11 +10,9 @@ use coil_ir::Context;
 use coil_source::{Diagnostic, FileId, LoadError, Sources, Span};
 use rustc_hash::FxHashMap;
 
-use crate::ast::{Ast, ExprId, ExprKind, ModuleId};
+use crate::ast::{Ast, ExprId, ExprKind, Mode, ModuleId};
+use crate::config::Configs;
 use crate::syntax;
-
-/// How many folders above a file are searched for a `.luaurc`.
-const CONFIG_DEPTH: usize = 32;
 
 /// Loads `root` and what it requires.
 ///
@@ -26,6 +24,7 @@ pub(crate) fn load(root: FileId, types_only: bool, context: &mut Context<'_>) ->
         sources: context.sources,
         modules: FxHashMap::default(),
         open: vec![],
+        configs: Configs::default(),
         errors: vec![],
     };
     let is_parsed = loader.open(root).is_some();
@@ -52,6 +51,7 @@ struct Loader<'a> {
     modules: FxHashMap<FileId, Option<ModuleId>>,
     /// The chain of modules from the root, each with the `require`s that it has left.
     open: Vec<(ModuleId, std::vec::IntoIter<ExprId>)>,
+    configs: Configs,
     errors: Vec<Diagnostic>,
 }
 
@@ -59,6 +59,10 @@ impl Loader<'_> {
     fn open(&mut self, file: FileId) -> Option<ModuleId> {
         let module = match syntax::parse_module(&mut self.ast, file, self.sources.text(file)) {
             Ok(parsed) => {
+                let module = &mut self.ast.modules[parsed.module];
+                if module.mode == Mode::Default {
+                    module.mode = self.configs.mode(self.sources, file);
+                }
                 self.open.push((parsed.module, parsed.requires.into_iter()));
                 Some(parsed.module)
             }
@@ -142,7 +146,10 @@ impl Loader<'_> {
         let start = match first.strip_prefix('@') {
             Some("self") if is_init => folder.to_owned(),
             Some("self") => file.with_extension(""),
-            Some(alias) => self.alias(folder, alias, span)?,
+            Some(alias) => self
+                .configs
+                .alias(self.sources, folder, alias)
+                .map_err(|cause| Diagnostic::error(span, cause))?,
             None if !matches!(first, "." | "..") => {
                 let error = Diagnostic::error(span, "a path must start with `./`, `../` or `@`");
                 return Err(Box::new(error.help(format!("write \"./{text}\""))));
@@ -152,71 +159,4 @@ impl Loader<'_> {
         };
         Ok(start.join(rest).components().collect())
     }
-
-    /// What the nearest `.luaurc` that has this alias gives for it.
-    fn alias(
-        &mut self,
-        folder: &Path,
-        alias: &str,
-        span: Span,
-    ) -> Result<PathBuf, Box<Diagnostic>> {
-        let (mut folder, mut alias, mut rest) =
-            (folder.to_owned(), alias.to_owned(), PathBuf::new());
-        for _ in 0..CONFIG_DEPTH {
-            let Some(target) = self.look_up(&folder.join(".luaurc"), &alias, span)? else {
-                folder.push("..");
-                continue;
-            };
-            let Some(chained) = target.strip_prefix('@') else {
-                return Ok(folder.join(target).join(rest));
-            };
-            let (next, inner) = chained.split_once('/').unwrap_or((chained, ""));
-            (alias, rest) = (next.to_owned(), Path::new(inner).join(rest));
-        }
-        let error = Diagnostic::error(span, format!("no `.luaurc` gives a path for `@{alias}`"));
-        Err(Box::new(error))
-    }
-
-    fn look_up(
-        &mut self,
-        config: &Path,
-        alias: &str,
-        span: Span,
-    ) -> Result<Option<String>, Box<Diagnostic>> {
-        let unreadable = |cause: String| {
-            Box::new(Diagnostic::error(span, format!("cannot read {}: {cause}", config.display())))
-        };
-        let file = match self.sources.load(config) {
-            Ok(file) => file,
-            Err(LoadError::Missing) => return Ok(None),
-            Err(cause) => return Err(unreadable(cause.to_string())),
-        };
-        let json: serde_json::Value = serde_json::from_slice(&strict_json(self.sources.text(file)))
-            .map_err(|cause| unreadable(cause.to_string()))?;
-        let mut aliases = json["aliases"].as_object().into_iter().flatten();
-        let found = aliases.find(|(name, _)| name.eq_ignore_ascii_case(alias));
-        Ok(found.and_then(|(_, target)| target.as_str()).map(str::to_owned))
-    }
-}
-
-/// Blanks out the comments and trailing commas that a `.luaurc` may have.
-fn strict_json(text: &str) -> Vec<u8> {
-    let mut json = text.as_bytes().to_vec();
-    let (mut at, mut in_string, mut comma) = (0, false, None);
-    while let Some(rest) = json.get_mut(at..) {
-        match *rest {
-            [b'\\', ..] if in_string => at += 1,
-            [b'"', ..] => (in_string, comma) = (!in_string, None),
-            _ if in_string => {}
-            [b'/', b'/', ..] | [b'-', b'-', ..] => {
-                rest.iter_mut().take_while(|byte| **byte != b'\n').for_each(|byte| *byte = b' ');
-            }
-            [b',', ..] => comma = Some(at),
-            [b'}' | b']', ..] => comma.take().into_iter().for_each(|comma| json[comma] = b' '),
-            [byte, ..] if !byte.is_ascii_whitespace() => comma = None,
-            _ => {}
-        }
-        at += 1;
-    }
-    json
 }

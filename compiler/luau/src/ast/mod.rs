@@ -43,10 +43,10 @@ pub(crate) struct Module {
     pub aliases: Vec<AliasId>,
 }
 
-/// How much the checker reports, from the comment at the top of a file.
+/// How much the checker reports, from the comment at the top of a file or from a `.luaurc`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Mode {
-    /// There is no comment.
+    /// Neither says.
     Default,
     Strict,
     NonStrict,

@@ -28,11 +28,12 @@ struct Printer<'a> {
 impl Printer<'_> {
     fn ty(&mut self, ty: Ty) -> String {
         let ty = self.resolve(ty);
-        if self.nodes == 0 || self.open.contains(&ty) {
-            return ELIDED.to_owned();
-        }
+
         if let Some(name) = self.graph.table_names.get(&ty).filter(|_| !self.open.is_empty()) {
             return format!("typeof({name})");
+        }
+        if self.nodes == 0 || self.open.contains(&ty) {
+            return ELIDED.to_owned();
         }
         self.nodes -= 1;
         self.open.push(ty);

@@ -23,7 +23,11 @@ impl Graph {
     ///
     /// Going round a recursive alias alternates between two binders, so its instances are finite.
     pub(crate) fn unmentioned(&mut self, mut variable: Variable, types: &[Ty]) -> Variable {
-        while types.iter().any(|&ty| self.leading_to(ty, &[variable]).contains(&ty)) {
+        let with_bounds = |graph: &Self, ty| match graph.node(ty) {
+            Node::Cell { lower, uppers } => [&[*lower], &uppers[..]].concat(),
+            _ => graph.children(ty),
+        };
+        while types.iter().any(|&ty| self.leading_to(ty, &[variable], with_bounds).contains(&ty)) {
             let index = variable.number as usize;
             variable = self.generics[index].shadow.unwrap_or_else(|| {
                 let name = format!("{}'", self.generics[index].name);
@@ -68,7 +72,12 @@ impl Graph {
     }
 
     /// The parts of `root` in which one of `variables` may be free.
-    fn leading_to(&mut self, root: Ty, variables: &[Variable]) -> FxHashSet<Ty> {
+    fn leading_to(
+        &mut self,
+        root: Ty,
+        variables: &[Variable],
+        parts: fn(&Self, Ty) -> Vec<Ty>,
+    ) -> FxHashSet<Ty> {
         let oldest = variables.iter().map(|v| self.generics[v.number as usize].oldest).min();
         let (mut parents, mut pending) = (FxHashMap::<Ty, Vec<Ty>>::default(), vec![]);
         self.reachable(&[root], |graph, ty| {
@@ -81,7 +90,7 @@ impl Graph {
                 Some(Shape::Signature(f)) if variables.iter().all(|v| f.generics.contains(v)) => {
                     vec![]
                 }
-                _ => graph.children(ty),
+                _ => parts(graph, ty),
             };
             children.iter().for_each(|&child| parents.entry(child).or_default().push(ty));
             children
@@ -97,7 +106,7 @@ impl Graph {
 
     fn substitute_at(&mut self, ty: Ty, bindings: &[(Variable, Ty)], depth: usize) -> Ty {
         let variables: Vec<_> = bindings.iter().map(|&(variable, _)| variable).collect();
-        let affected = self.leading_to(ty, &variables);
+        let affected = self.leading_to(ty, &variables, Self::children);
         Copier { graph: self, bindings, affected, copies: FxHashMap::default() }.copy(ty, depth)
     }
 
@@ -196,7 +205,7 @@ impl Copier<'_> {
             body = self.graph.instantiate_at(signature, &renamed, depth);
             let variables: Vec<_> = self.bindings.iter().map(|&(variable, _)| variable).collect();
             let root = self.graph.new_signature(body.clone(), origin);
-            self.affected.extend(self.graph.leading_to(root, &variables));
+            self.affected.extend(self.graph.leading_to(root, &variables, Graph::children));
         }
         let shape = Shape::Signature(Box::new(Signature { generics, ..body }));
         let copy = shape.map(|child| self.copy(child, depth));

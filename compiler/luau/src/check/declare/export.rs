@@ -5,7 +5,8 @@
 
 use coil_source::{Diagnostic, Span};
 use coil_types::{
-    Aliases, Draft, DraftId, Name, Shape, Signature, Tail, Term, TermId, TypeId, Variable,
+    Access, Aliases, Draft, DraftId, Indexer, Name, Pack, Property, Shape, Signature, Table,
+    Tail, Term, TermId, TypeId, Variable,
 };
 use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -190,6 +191,7 @@ impl Checker<'_, '_> {
                 return self.opaque(name.clone(), args);
             }
             Shape::Signature(signature) => self.convert_signature(scope, signature),
+            Shape::Table(table) => Shape::Table(Box::new(self.convert_table(scope, table))),
             _ => shape.map(|child| self.term(scope, child)),
         };
         let term = self.add(Term::Shape(converted));
@@ -216,6 +218,30 @@ impl Checker<'_, '_> {
         }
     }
 
+    fn convert_table(&mut self, scope: usize, table: &Table<Ty>) -> Table<TermId> {
+        // A place that is read and written at one unknown type must not get two.
+        let access = |checker: &mut Self, access: Access<Ty>| {
+            let read = access.read.map(|ty| checker.term(scope, ty));
+            let write = if access.write == access.read {
+                read
+            } else {
+                access.write.map(|ty| checker.term(scope, ty))
+            };
+            Access { read, write }
+        };
+        let properties = table
+            .properties
+            .iter()
+            .map(|p| Property { name: p.name.clone(), access: access(self, p.access) });
+        Table {
+            properties: properties.collect(),
+            indexer: table
+                .indexer
+                .map(|i| Indexer { key: self.term(scope, i.key), access: access(self, i.access) }),
+            metatable: table.metatable.map(|ty| self.term(scope, ty)),
+        }
+    }
+
     fn convert_signature(&mut self, scope: usize, signature: &Signature<Ty>) -> Shape<TermId> {
         let mut inner = self.scope(scope).clone();
         inner.bound.extend(&signature.generics);
@@ -238,7 +264,7 @@ impl Checker<'_, '_> {
             Some(index) => self.add(Term::Parameter(index)),
             None if variable.is_pack => {
                 let tail = Tail::Repeat(self.unknown(scope));
-                self.add(Term::Shape(Shape::Pack(coil_types::Pack { items: vec![], tail })))
+                self.add(Term::Shape(Shape::Pack(Pack { items: vec![], tail })))
             }
             None => self.unknown(scope),
         }

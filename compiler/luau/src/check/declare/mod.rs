@@ -222,7 +222,7 @@ impl Checker<'_, '_> {
         self.declarations.bodies.insert(alias, None);
         let outer = self.declarations.current.replace(alias);
         let module = self.declarations.modules[&self.ast[alias].span.file];
-        let body = self.apart(module, |checker| checker.elaborate(syntax));
+        let body = self.at_alias(module, alias, |checker| checker.elaborate(syntax));
         self.declarations.current = outer;
         self.declarations.bodies.insert(alias, Some(body));
         body

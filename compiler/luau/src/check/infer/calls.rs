@@ -105,7 +105,7 @@ impl Checker<'_, '_> {
         self.arguments(&mut call, 0);
         match (outcomes, error) {
             (Ok(results), _) if !results.is_empty() => {
-                let results = self.union_of_packs(&results, Origin::Inferred);
+                let results = self.union_of_packs(&results, 0);
                 self.code.flow.is_dead |= results.items == [Ty::NEVER];
                 return results;
             }
@@ -224,8 +224,7 @@ impl Checker<'_, '_> {
             }
         }
         let values = self.arguments(call, first);
-        if lenient && self.graph.origin(function) == Origin::Inferred && values.items.is_empty() {
-            // It may well fill in one parameter when it finds another missing.
+        if lenient && values.items.is_empty() && self.values.filling.contains(&function) {
             return Ok(());
         }
         let Err(why) = self.relate_packs(&values, places, Surplus::MustBeNil, lenient) else {

@@ -152,23 +152,36 @@ impl Checker<'_, '_> {
         Branches { ty: Ty::BOOLEAN, truthy, falsy, is_exhaustive: false }
     }
 
-    /// The `x` of `type(x)` or `typeof(x)`, also where a constant holds that.
-    fn type_query(&mut self, mut expr: ExprId) -> Option<ExprId> {
-        let ast = self.ast;
-        let stored = match ast[expr].kind {
-            ExprKind::Local(local) => self.values.survey.constants.get(&local).copied(),
-            _ => None,
-        };
-        expr = stored.unwrap_or(expr);
-        let ExprKind::Call { callee, args } = &ast[expr].kind else { return None };
+    /// The `x` of `type(x)` or `typeof(x)`.
+    fn type_query(&mut self, expr: ExprId) -> Option<ExprId> {
+        let value = self.stored_in(expr);
+        let ExprKind::Call { callee, args } = &self.ast[value].kind else { return None };
         let is_query = self.builtin(*self.values.exprs.get(*callee)?) == Some(Builtin::Type);
-        let subject = args.first().copied().filter(|_| is_query)?;
-        if stored.is_some() {
-            matches!(ast[subject].kind, ExprKind::Local(local) if !ast[local].assigned)
-                .then_some(())?;
-            self.infer(subject, None);
+        args.first()
+            .copied()
+            .filter(|&subject| is_query && (value == expr || self.refresh(subject)))
+    }
+
+    /// The object and the name of `x.name`.
+    fn tested_field(&mut self, expr: ExprId) -> Option<(ExprId, Name)> {
+        let value = self.stored_in(expr);
+        field_access(self.ast, value).filter(|&(object, _)| value == expr || self.refresh(object))
+    }
+
+    /// The value of a local that is never assigned to, so that `local kind = type(x)` can be tested.
+    fn stored_in(&self, expr: ExprId) -> ExprId {
+        let ExprKind::Local(local) = self.ast[expr].kind else { return expr };
+        self.values.survey.constants.get(&local).copied().unwrap_or(expr)
+    }
+
+    /// Infers an earlier expression as of now, if it is a local that must still have the same value.
+    fn refresh(&mut self, expr: ExprId) -> bool {
+        let is_constant =
+            matches!(self.ast[expr].kind, ExprKind::Local(local) if !self.ast[local].assigned);
+        if is_constant {
+            self.infer(expr, None);
         }
-        Some(subject)
+        is_constant
     }
 
     fn test(&mut self, subject: ExprId, test: &Test) -> Branches {
@@ -188,7 +201,7 @@ impl Checker<'_, '_> {
         };
         let after = self.passing(before, test, holds);
         self.learn(flow, subject, before, after);
-        if let Some((object, name)) = field_access(self.ast, subject) {
+        if let Some((object, name)) = self.tested_field(subject) {
             let before = self.values.exprs[object];
             let after = self.discriminate(before, &name, test, holds);
             if after != before {

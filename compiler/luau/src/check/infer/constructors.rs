@@ -118,7 +118,7 @@ impl Checker<'_, '_> {
                 .table(table)
                 .and_then(|t| t.indexer)
                 .is_some_and(|i| i.key == Ty::NUMBER);
-            has_items == is_array && self.may_match(tags, table)
+            has_items == is_array && self.obvious_clash(tags, table).is_none()
         });
         tables
     }

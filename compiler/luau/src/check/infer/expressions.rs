@@ -8,7 +8,7 @@ use coil_types::{Literal, Name, Pack, Shape};
 
 use super::flow::Flow;
 use super::survey::field_access;
-use crate::ast::{BinaryOp, ExprId, ExprKind, LocalId, TypeArg, TypeExprId, UnaryOp};
+use crate::ast::{BinaryOp, ExprId, ExprKind, LocalId, Mode, TypeArg, TypeExprId, UnaryOp};
 use crate::check::Checker;
 use crate::check::relate::Kinds;
 use crate::graph::Ty;
@@ -148,7 +148,9 @@ impl Checker<'_, '_> {
             return ty;
         }
         let (span, library) = (self.ast[expr].span, self.library());
-        let mut error = Diagnostic::error(span, format!("there is no variable named `{name}`"));
+        let diagnostic =
+            if self.code.mode == Mode::NonStrict { Diagnostic::warning } else { Diagnostic::error };
+        let mut error = diagnostic(span, format!("there is no variable named `{name}`"));
         if self.is_reporting() && self.errors.len() < SUGGESTIONS {
             let earlier =
                 self.ast.locals.values().filter(|l| l.span.file == span.file && l.span < span);

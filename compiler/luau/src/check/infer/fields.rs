@@ -51,10 +51,11 @@ impl Checker<'_, '_> {
         is_demand: bool,
         lenient: bool,
     ) -> bool {
+        let is_old = table < self.code.oldest;
         let is_blank = self.is_lenient() && self.graph.table(table) == Some(&Table::default());
-        (is_demand && lenient && self.values.survey.defined_fields.contains(name))
+        (is_demand && lenient && is_old && self.values.survey.defined_fields.contains(name))
             || ((is_demand || is_blank) && self.values.survey.assigned_fields.contains(name))
-            || (self.values.blind_writes.contains_key(name) && table < self.code.oldest)
+            || (self.values.blind_writes.contains_key(name) && is_old)
     }
 
     /// A field of the metatable of a type.

@@ -45,6 +45,10 @@ impl Flow {
         Self { is_dead: true, ..Self::default() }
     }
 
+    pub(super) fn of_local(&self, local: LocalId) -> Option<Ty> {
+        self.facts.get(&[Key::Local(local)][..]).map(|fact| fact.ty)
+    }
+
     /// Forgets the facts that mention a local of which `is_gone` holds.
     pub(super) fn forget_locals(&mut self, is_gone: impl Fn(LocalId) -> bool) {
         self.facts.retain(|place, _| {

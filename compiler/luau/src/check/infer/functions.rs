@@ -43,6 +43,13 @@ impl Checker<'_, '_> {
         }
         let ty = self.graph.new_signature(signature, self.origin_of(id));
         self.values.functions.insert(id, ty);
+        if function
+            .params
+            .iter()
+            .any(|&param| self.ast[param].assigned && self.ast[param].annotation.is_none())
+        {
+            self.values.filling.insert(ty);
+        }
         ty
     }
 
@@ -117,11 +124,11 @@ impl Checker<'_, '_> {
             returns.push(Pack::closed(vec![]));
         }
         let is_firm = is_explicit && self.code.mode != Mode::NonStrict;
-        self.union_of_packs(&returns, if is_firm { Origin::Written } else { Origin::Inferred })
+        self.union_of_packs(&returns, usize::from(is_firm))
     }
 
-    /// The union of lists of values, position by position.
-    pub(super) fn union_of_packs(&mut self, packs: &[Pack<Ty>], origin: Origin) -> Pack<Ty> {
+    /// The union of lists of values, position by position. The first `firm` count as written.
+    pub(super) fn union_of_packs(&mut self, packs: &[Pack<Ty>], firm: usize) -> Pack<Ty> {
         match packs {
             [] => return Pack::closed(vec![Ty::NEVER]),
             [first, rest @ ..] if rest.iter().all(|other| other == first) => return first.clone(),
@@ -131,8 +138,12 @@ impl Checker<'_, '_> {
         let mut items = vec![];
         for position in 0..length {
             let parts: Vec<_> = packs.iter().map(|pack| self.nth(pack, position)).collect();
-            let is_firm = origin == Origin::Written && position == 0;
-            items.push(if is_firm { self.union_from(&parts, origin) } else { self.union(&parts) });
+            let is_firm = position < firm;
+            items.push(if is_firm {
+                self.union_from(&parts, Origin::Written)
+            } else {
+                self.union(&parts)
+            });
         }
         let mut tails = packs.iter().map(|pack| pack.tail).filter(|&tail| tail != Tail::Closed);
         let tail = match tails.next() {

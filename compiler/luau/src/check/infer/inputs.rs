@@ -187,10 +187,10 @@ impl Checker<'_, '_> {
         let earlier = self.usage(input, |shape| matches!(shape, Shape::Signature(_)));
         let (params, mut slots) =
             match earlier.and_then(|earlier| self.graph.signature(earlier)).cloned() {
-                Some(earlier) => (
-                    self.union_of_packs(&[earlier.params, args], Origin::Inferred),
-                    earlier.results.items,
-                ),
+                Some(earlier) => {
+                    let shared = earlier.params.items.len().min(args.items.len());
+                    (self.union_of_packs(&[earlier.params, args], shared), earlier.results.items)
+                }
                 None => (args, vec![]),
             };
         while slots.len() < wanted.unwrap_or(1) {

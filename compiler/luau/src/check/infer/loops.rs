@@ -7,7 +7,7 @@ use super::flow::Flow;
 use super::unchecked_values;
 use crate::ast::{Block, ExprId, ExprKind, LocalId};
 use crate::check::Checker;
-use crate::graph::{Origin, Ty};
+use crate::graph::Ty;
 
 /// Each level of nesting doubles the work, so loops deeper than this are checked once.
 const DEEPEST_RECHECK: usize = 4;
@@ -142,7 +142,7 @@ impl Checker<'_, '_> {
         };
         match rounds {
             Ok(rounds) if !rounds.is_empty() => {
-                return self.union_of_packs(&rounds, Origin::Inferred);
+                return self.union_of_packs(&rounds, 0);
             }
             Ok(_) => {}
             Err(member) => _ = self.refuse_operation(expr, ty, member, "iterate over"),

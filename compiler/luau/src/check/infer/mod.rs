@@ -22,10 +22,10 @@ mod survey;
 use coil_source::{Diagnostic, Span};
 use coil_types::{Name, Pack, Tail};
 use la_arena::ArenaMap;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Checker;
-use crate::ast::{Ast, ExprId, FunctionId, LocalId, Mode, ModuleId};
+use crate::ast::{AliasId, Ast, ExprId, FunctionId, LocalId, Mode, ModuleId, StatKind};
 use crate::graph::Ty;
 use flow::Flow;
 pub(super) use survey::declared_function;
@@ -46,6 +46,10 @@ pub(super) struct Values {
     /// What has been written to each field of a table whose identity is not known.
     blind_writes: FxHashMap<Name, Ty>,
     builtins: FxHashMap<Ty, builtins::Builtin>,
+    /// The functions that assign to a parameter without an annotation, perhaps to give it a default.
+    filling: FxHashSet<Ty>,
+    /// What is known where each alias is declared, for any `typeof` in it.
+    alias_flows: FxHashMap<AliasId, Flow>,
     /// Where a value of type `any` is operated on, and how.
     pub dynamic_operations: Vec<(Span, &'static str)>,
 }
@@ -118,15 +122,35 @@ impl Checker<'_, '_> {
         let ast = self.ast;
         self.code = Position::new(ast, module);
         self.find_builtins();
-        self.block(&ast[ast[module].main].body);
+        let body = &ast[ast[module].main].body;
+        self.statements(body);
+        // What a variable holds in the end may include the `nil` that it started as.
+        for &stat in body {
+            let StatKind::Local { locals, .. } = &ast[stat].kind else { continue };
+            for &local in locals {
+                if let (Some(held), Some(last)) =
+                    (self.values.type_of_local(local), self.code.flow.of_local(local))
+                    && ast[local].annotation.is_none()
+                {
+                    let held = self.union(&[held, last]);
+                    self.values.locals.insert(local, held);
+                }
+            }
+        }
         let results = self.inferred_results();
         let result = self.nth(&results, 0);
         self.values.modules.insert(module, result);
     }
 
-    /// Does work that has nothing to do with the statement or the comparison under way.
-    pub(super) fn apart<T>(&mut self, module: ModuleId, work: impl FnOnce(&mut Self) -> T) -> T {
-        let position = Position { span: self.code.span, ..Position::new(self.ast, module) };
+    /// Does work where an alias is declared, apart from the statement or the comparison under way.
+    pub(super) fn at_alias<T>(
+        &mut self,
+        module: ModuleId,
+        alias: AliasId,
+        work: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let flow = self.values.alias_flows.remove(&alias).unwrap_or_default();
+        let position = Position { span: self.code.span, flow, ..Position::new(self.ast, module) };
         let code = std::mem::replace(&mut self.code, position);
         let relation = std::mem::take(&mut self.relation);
         let result = work(self);

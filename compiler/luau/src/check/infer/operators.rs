@@ -1,7 +1,7 @@
 //! Arithmetic, concatenation, order and length, with the metamethods that overload them.
 
 use coil_source::Diagnostic;
-use coil_types::Literal;
+use coil_types::{Literal, Shape};
 
 use crate::ast::{BinaryOp, ExprId, UnaryOp};
 use crate::check::Checker;
@@ -100,7 +100,7 @@ impl Checker<'_, '_> {
             _ => self.text_or_number(),
         };
         // Luau lets two values of one generic type be compared, as a generic sort does.
-        let is_generic = matches!(self.graph.shape(types[0]), Some(coil_types::Shape::Variable(_)));
+        let is_generic = matches!(self.graph.shape(types[0]), Some(Shape::Variable(_)));
         if !(is_generic && types[0] == types[1]) && self.operand(left, allowed, "compare") {
             self.operand(right, allowed, "compare");
         }

@@ -113,7 +113,11 @@ impl Checker<'_, '_> {
             StatKind::Return(values) => self.return_statement(values),
             StatKind::Break => self.leave_loop(|exits| &mut exits.breaks),
             StatKind::Continue => self.leave_loop(|exits| &mut exits.continues),
-            StatKind::Type(_) => {}
+            StatKind::Type(alias) => {
+                if self.declarations.has_typeof {
+                    self.values.alias_flows.insert(*alias, self.code.flow.clone());
+                }
+            }
         }
     }
 

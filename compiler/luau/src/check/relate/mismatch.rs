@@ -1,7 +1,7 @@
 //! Why one type does not fit another, and how that is put to the user.
 
 use coil_source::{Diagnostic, Span};
-use coil_types::{Name, Path};
+use coil_types::{Literal, Name, Path};
 
 use crate::check::Checker;
 use crate::graph::Ty;
@@ -21,6 +21,8 @@ pub(in crate::check) enum Clash {
     MissingProperty(Name),
     /// The property may not be read, or may not be written.
     Access(Name, &'static str),
+    /// No table in a union has this value for this property.
+    Tag(Name, Literal),
     MissingIndexer,
     MissingMetatable,
     /// A function would be given more arguments than this many.
@@ -44,10 +46,11 @@ impl Checker<'_, '_> {
             Clash::Different => format!("{sub} does not fit {sup}"),
             Clash::MissingProperty(name) => format!("{sub} has no property `{name}`"),
             Clash::Access(name, verb) => format!("the property `{name}` of {sub} cannot be {verb}"),
+            Clash::Tag(name, value) => format!("no member of {sup} has `{name}: {value}`"),
             Clash::MissingIndexer => format!("{sub} has no indexer"),
             Clash::MissingMetatable => format!("{sub} lacks the metatable of {sup}"),
             Clash::Surplus(count) => {
-                format!("{sub} is a written type, so any argument after its {count} must be `nil`")
+                format!("{sub} is a written type, so argument {} can only be `nil`", count + 1)
             }
         };
         let error = match why.path.steps.len() {
@@ -65,7 +68,11 @@ impl Checker<'_, '_> {
         let base = self.graph.widen(ty);
         match self.graph.value(ty) {
             Some(value)
-                if base != ty && !matches!(why.sup, Ty::NUMBER | Ty::STRING | Ty::BOOLEAN) =>
+                if base != ty
+                    && !matches!(
+                        self.graph.follow(why.sup),
+                        Ty::NUMBER | Ty::STRING | Ty::BOOLEAN
+                    ) =>
             {
                 format!("`{value}`")
             }

@@ -221,10 +221,16 @@ impl Checker<'_, '_> {
         let [sub, sup] =
             [goal.sub, goal.sup].map(|ty| self.graph.node(self.graph.follow(ty)).clone());
         let (Node::Use(left, subs), Node::Use(right, sups)) = (sub, sup) else { return false };
+        // Equality would pin a variable down, which only a mutable table calls for.
+        let has_variables = subs.iter().chain(sups.iter()).any(|&arg| self.is_cell(arg));
+        let expansion = self.view(goal.sup);
+        if left != right || (has_variables && self.graph.table(expansion).is_none()) {
+            return false;
+        }
         let mut pairs = subs.iter().zip(sups.iter());
         let mut all_equal =
             |c: &mut Self| pairs.all(|(&a, &b)| c.holds(goal, a, b) && c.holds(goal, b, a));
-        left == right && self.attempt(|checker| verdict(all_equal(checker))).is_ok()
+        self.attempt(|checker| verdict(all_equal(checker))).is_ok()
     }
 
     fn bound_above(&mut self, goal: Goal, cell: Ty, search: &mut Search) {
@@ -285,7 +291,11 @@ impl Checker<'_, '_> {
         {
             return Ok(());
         }
-        members.retain(|&member| self.kinds(member).overlaps(kinds) && self.may_match(sub, member));
+        let mut clash = None;
+        members.retain(|&member| {
+            self.kinds(member).overlaps(kinds)
+                && self.obvious_clash(sub, member).map(|found| clash = Some(found)).is_none()
+        });
         members.sort_by_key(|&member| self.is_cell(member));
         let is_intersection = matches!(self.graph.shape(sub), Some(Shape::Intersection(_)));
         match members[..] {
@@ -294,6 +304,7 @@ impl Checker<'_, '_> {
             _ if sub == Ty::BOOLEAN => {
                 [Ty::TRUE, Ty::FALSE].into_iter().for_each(|value| search.refine(goal, value, sup));
             }
+            [] if let Some(clash) = clash => return Err(clash),
             _ => return verdict(is_intersection && self.some_part(goal, sub)),
         }
         Ok(())

@@ -11,19 +11,20 @@ use crate::check::Checker;
 use crate::graph::{Node, Origin, Ty};
 
 impl Checker<'_, '_> {
-    /// A quick test that is false only if `sub` cannot fit `sup`: their values or tags differ.
-    pub(in crate::check) fn may_match(&mut self, sub: Ty, sup: Ty) -> bool {
+    /// A quick reason why `sub` cannot fit `sup`: their values or their tags differ.
+    pub(in crate::check) fn obvious_clash(&mut self, sub: Ty, sup: Ty) -> Option<Clash> {
         let sup = self.view(sup);
-        let differ = |c: &Self, sub: Ty, sup: Ty| match (c.graph.value(sub), c.graph.shape(sup)) {
-            (Some(value), Some(Shape::Singleton(wanted))) => value != wanted,
-            _ => false,
+        let other_value = |sub: Ty, sup: Ty| match (self.graph.value(sub), self.graph.shape(sup)) {
+            (Some(value), Some(Shape::Singleton(wanted))) if value != wanted => Some(value.clone()),
+            _ => None,
         };
         let (Some(given), Some(wanted)) = (self.graph.table(sub), self.graph.table(sup)) else {
-            return !differ(self, sub, sup);
+            return other_value(sub, sup).map(|_| Clash::Different);
         };
-        !wanted.properties.iter().any(|wanted| {
-            let found = given.property(&wanted.name).and_then(|found| found.access.read);
-            found.zip(wanted.access.read).is_some_and(|(found, wanted)| differ(self, found, wanted))
+        wanted.properties.iter().find_map(|wanted| {
+            let value =
+                other_value(given.property(&wanted.name)?.access.read?, wanted.access.read?)?;
+            Some(Clash::Tag(wanted.name.clone(), value))
         })
     }
 

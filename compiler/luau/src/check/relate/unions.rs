@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use coil_types::{Access, Property, Shape, Table};
+use coil_types::{Access, Literal, Property, Shape, Table};
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
@@ -146,18 +146,16 @@ impl Checker<'_, '_> {
         let (mut literals, mut truths) = (0, IndexSet::new());
         for &member in all {
             literals += usize::from(self.graph.widen(member) != member);
-            if let Some(&coil_types::Literal::Bool(truth)) = self.graph.value(member) {
+            if let Some(&Literal::Bool(truth)) = self.graph.value(member) {
                 truths.insert(truth);
             }
         }
         let mut members = IndexSet::<_, FxBuildHasher>::default();
         for &member in all {
             members.insert(match self.graph.value(member) {
-                Some(coil_types::Literal::Str(_)) if all.contains(&Ty::STRING) => Ty::STRING,
-                Some(coil_types::Literal::Str(_)) if literals > WIDEST => self.graph.widen(member),
-                Some(coil_types::Literal::Bool(_))
-                    if truths.len() == 2 || all.contains(&Ty::BOOLEAN) =>
-                {
+                Some(Literal::Str(_)) if all.contains(&Ty::STRING) => Ty::STRING,
+                Some(Literal::Str(_)) if literals > WIDEST => self.graph.widen(member),
+                Some(Literal::Bool(_)) if truths.len() == 2 || all.contains(&Ty::BOOLEAN) => {
                     Ty::BOOLEAN
                 }
                 _ => member,
