@@ -320,3 +320,21 @@ fn large_programs_are_within_the_limits() {
     ];
     check_each(0..cases.len(), |&index| _ = coil("check", &cases[index], &[]).exits(0));
 }
+
+#[test]
+fn a_long_chain_of_tags_narrows_each_arm() {
+    let check = |members: usize, arms: usize, ending: &str| {
+        let union: Vec<_> =
+            (0..members).map(|i| format!("{{ kind: 'k{i}', v{i}: number }}")).collect();
+        let arms: Vec<_> = (0..arms).map(|i| format!("u.kind == 'k{i}' then n = u.v{i}")).collect();
+        let (union, arms) = (union.join(" | "), arms.join("\nelseif "));
+        let text = format!(
+            "--!strict\nlocal function f(u: {union}) local n\nif {arms}\n{ending} end return n + 1 end"
+        );
+        coil("check", &text, &[])
+    };
+    check(5000, 5000, "").exits(0);
+    check(41, 40, "else n = u.v40").exits(0);
+    assert_says(&check(41, 40, "").exits(1), "`number?`");
+    assert_says(&check(41, 40, "n = u.v0").exits(1), "has no property `v0`");
+}

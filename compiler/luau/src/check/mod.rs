@@ -138,13 +138,18 @@ impl Checker<'_, '_> {
     /// Checks every module, or with `types_only` just enough to know the root's aliases.
     pub(crate) fn check_program(&mut self) {
         let ast = self.ast;
-        if !self.options.types_only || self.declarations.has_typeof {
+        if self.checks_code() || self.declarations.has_typeof {
             ast.load_order.iter().for_each(|&module| self.module(module));
         }
         // An alias that is refused makes nonsense of the code that uses it.
         if self.check_declarations() {
             self.context.diagnostics.append(&mut self.errors);
         }
+    }
+
+    fn checks_code(&self) -> bool {
+        !self.options.types_only
+            && self.ast.load_order.iter().any(|&module| self.ast[module].mode != Mode::NoCheck)
     }
 
     fn is_reporting(&self) -> bool {
@@ -192,7 +197,10 @@ impl Checker<'_, '_> {
             };
             let message =
                 format!("the types here are too large: checking passes the limit of {limit}");
-            self.report(Diagnostic::error(self.code.span, message));
+            // Even in an unchecked module this counts, as the modules after it would go unchecked too.
+            if self.checks_code() {
+                self.errors.push(Diagnostic::error(self.code.span, message));
+            }
             self.gave_up = true;
         }
         self.gave_up

@@ -32,7 +32,7 @@ impl Ty {
     pub(crate) const NUMBER: Ty = Ty(7);
     pub(crate) const STRING: Ty = Ty(8);
     pub(crate) const UNCHECKED: Ty = Ty(9);
-    /// Each of the extra arguments that a function literal drops.
+    /// Each of the extra values that nothing is said of, such as the arguments that a literal drops.
     pub(crate) const IGNORED: Ty = Ty(10);
 }
 

@@ -80,3 +80,13 @@ print(encode({ a = 1, b = { "c" } }), encode("a"), count(tree(2)), search({}), i
 print(evaluate({ kind = "add", left = { kind = "number", value = 1 }, right = { kind = "number", value = 2 } }))
 print(reverse({ value = 1, next = { value = 2 } }).value, name_of_current(), row[1]:upper(), row[2] + "1", found.a)
 print(self_apply(function(next) return function(n) return n < 1 and 1 or n * next(n - 1) end end)(5), state.missing)
+
+local function cell(action, value)
+	if action == "set" then
+		state.value = value + 1
+	end
+	return state.value
+end
+local Version = { __lt = function(a, b) return a.number < b.number end }
+local version = setmetatable({ number = 1 }, Version)
+print(cell("set", 1), cell("get"), version <= version)

@@ -246,11 +246,11 @@ impl Checker<'_, '_> {
         let mut inner = self.scope(scope).clone();
         inner.bound.extend(&signature.generics);
         let inner = self.declarations.export.scopes.insert_full(inner).0;
-        let [mut params, results] =
-            [&signature.params, &signature.results].map(|p| self.graph.flatten(p));
-        if params.tail == Tail::Repeat(Ty::IGNORED) {
-            params.tail = Tail::Closed;
-        }
+        let [params, results] =
+            [&signature.params, &signature.results].map(|pack| match self.graph.flatten(pack) {
+                Pack { items, tail: Tail::Repeat(Ty::IGNORED) } => Pack::closed(items),
+                flat => flat,
+            });
         let flat = Signature { generics: signature.generics.clone(), params, results };
         Shape::Signature(Box::new(flat)).map(|child| self.term(inner, child))
     }

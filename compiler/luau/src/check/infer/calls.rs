@@ -224,7 +224,7 @@ impl Checker<'_, '_> {
             }
         }
         let values = self.arguments(call, first);
-        if lenient && values.items.is_empty() && self.values.filling.contains(&function) {
+        if lenient && values.items.is_empty() && self.values.branching.contains(&function) {
             return Ok(());
         }
         let Err(why) = self.relate_packs(&values, places, Surplus::MustBeNil, lenient) else {

@@ -177,6 +177,7 @@ impl Checker<'_, '_> {
     }
 
     fn choice(&mut self, arms: &[(ExprId, ExprId)], otherwise: ExprId, hint: Option<Ty>) -> Ty {
+        self.code.frame.has_branches = true;
         let (mut after, mut types) = (Flow::dead(), vec![]);
         for &(condition, value) in arms {
             let branches = self.condition(condition, None);

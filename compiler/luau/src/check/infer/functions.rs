@@ -35,6 +35,7 @@ impl Checker<'_, '_> {
             Some(results) => self.check_end(id, results),
             None => self.inferred_results(),
         };
+        let has_branches = self.code.frame.has_branches;
         (self.code.frame, self.code.flow) = (outer, flow);
         (self.code.span, self.code.oldest) = (span, oldest);
         let mut signature = Signature { generics, params, results };
@@ -43,12 +44,8 @@ impl Checker<'_, '_> {
         }
         let ty = self.graph.new_signature(signature, self.origin_of(id));
         self.values.functions.insert(id, ty);
-        if function
-            .params
-            .iter()
-            .any(|&param| self.ast[param].assigned && self.ast[param].annotation.is_none())
-        {
-            self.values.filling.insert(ty);
+        if has_branches && self.origin_of(id) == Origin::Inferred {
+            self.values.branching.insert(ty);
         }
         ty
     }

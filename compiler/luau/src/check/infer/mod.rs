@@ -18,6 +18,7 @@ mod loops;
 mod operators;
 mod statements;
 mod survey;
+mod switches;
 
 use coil_source::{Diagnostic, Span};
 use coil_types::{Name, Pack, Tail};
@@ -46,8 +47,8 @@ pub(super) struct Values {
     /// What has been written to each field of a table whose identity is not known.
     blind_writes: FxHashMap<Name, Ty>,
     builtins: FxHashMap<Ty, builtins::Builtin>,
-    /// The functions that assign to a parameter without an annotation, perhaps to give it a default.
-    filling: FxHashSet<Ty>,
+    /// The functions without annotations that have branches, so may not need every argument.
+    branching: FxHashSet<Ty>,
     /// What is known where each alias is declared, for any `typeof` in it.
     alias_flows: FxHashMap<AliasId, Flow>,
     /// Where a value of type `any` is operated on, and how.
@@ -92,13 +93,22 @@ struct Frame {
     /// What it must return, if it is annotated, or else what it is expected to.
     results: Option<Pack<Ty>>,
     returns: Vec<Pack<Ty>>,
+    has_branches: bool,
     loops: Vec<loops::Exits>,
 }
 
 impl Frame {
     fn new(function: FunctionId) -> Self {
         let varargs = Tail::Repeat(Ty::UNCHECKED);
-        Self { function, owner: function, varargs, results: None, returns: vec![], loops: vec![] }
+        Self {
+            function,
+            owner: function,
+            varargs,
+            results: None,
+            returns: vec![],
+            has_branches: false,
+            loops: vec![],
+        }
     }
 }
 

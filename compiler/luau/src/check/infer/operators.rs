@@ -40,8 +40,8 @@ impl Checker<'_, '_> {
             BinaryOp::Modulo => "__mod",
             BinaryOp::Power => "__pow",
             BinaryOp::Concat => "__concat",
-            BinaryOp::Less | BinaryOp::Greater => return self.order("__lt", left, right),
-            _ => return self.order("__le", left, right),
+            BinaryOp::Less | BinaryOp::Greater => return self.order(&["__lt"], left, right),
+            _ => return self.order(&["__le", "__lt"], left, right),
         };
         if let Some(result) = self.overloaded(metamethod, &[left, right]) {
             return result;
@@ -79,8 +79,8 @@ impl Checker<'_, '_> {
         outcome.map_err(|why| self.refuse_operation(operand, ty, why.sub, verb)).is_ok()
     }
 
-    fn order(&mut self, metamethod: &str, left: ExprId, right: ExprId) -> Ty {
-        if self.overloaded(metamethod, &[left, right]).is_some() {
+    fn order(&mut self, metamethods: &[&str], left: ExprId, right: ExprId) -> Ty {
+        if metamethods.iter().any(|name| self.overloaded(name, &[left, right]).is_some()) {
             return Ty::BOOLEAN;
         }
         let types = [left, right].map(|operand| self.values.exprs[operand]);

@@ -250,6 +250,18 @@ impl Checker<'_, '_> {
     }
 
     fn branch(&mut self, arms: &[(ExprId, Block)], otherwise: Option<&Block>) {
+        self.code.frame.has_branches = true;
+        let (after, is_exhaustive) = self.switch(arms).unwrap_or_else(|| self.arms(arms));
+        match otherwise {
+            Some(block) => self.block(block),
+            None => self.code.flow.is_dead |= is_exhaustive,
+        }
+        let last = std::mem::replace(&mut self.code.flow, after);
+        self.merge_flow(last);
+    }
+
+    /// Leaves the flow at the `else`. Gives the flow after the arms, and whether they cover every case.
+    fn arms(&mut self, arms: &[(ExprId, Block)]) -> (Flow, bool) {
         let (mut after, mut is_exhaustive) = (Flow::dead(), false);
         for (condition, block) in arms {
             let branches = self.condition(*condition, None);
@@ -259,11 +271,6 @@ impl Checker<'_, '_> {
             after = self.join(after, end);
             is_exhaustive = branches.is_exhaustive;
         }
-        match otherwise {
-            Some(block) => self.block(block),
-            None => self.code.flow.is_dead |= is_exhaustive,
-        }
-        let last = std::mem::replace(&mut self.code.flow, after);
-        self.merge_flow(last);
+        (after, is_exhaustive)
     }
 }

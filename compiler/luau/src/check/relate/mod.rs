@@ -8,6 +8,7 @@
 //! alternative is an attempt whose effects are undone if it fails.
 
 mod functions;
+mod intersections;
 mod kinds;
 mod mismatch;
 mod tables;
