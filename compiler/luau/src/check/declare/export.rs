@@ -5,8 +5,8 @@
 
 use coil_source::{Diagnostic, Span};
 use coil_types::{
-    Access, Aliases, Draft, DraftId, Indexer, Name, Pack, Property, Shape, Signature, Table,
-    Tail, Term, TermId, TypeId, Variable,
+    Access, Aliases, Draft, DraftId, Indexer, Name, Pack, Property, Shape, Signature, Table, Tail,
+    Term, TermId, TypeId, Variable,
 };
 use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
