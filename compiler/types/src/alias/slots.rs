@@ -7,8 +7,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::{AliasId, Definitions, Term, TermId};
-use crate::recursion::{Depth, Usage};
-use crate::{Declaration, Shape, Syntax, TypeError, TypeErrorKind, Variable};
+use crate::{Declaration, Shape, Syntax, TypeError, TypeErrorKind, Variable, live_parameters};
 
 /// Something that a term needs a value for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -60,16 +59,14 @@ impl Slots {
             }
         }
 
-        let usage = Usage::new(&declarations, |term| match definitions.term(term) {
+        let live = live_parameters(&declarations, |term| match definitions.term(term) {
             Term::Parameter(index) => Syntax::Parameter(*index),
             Term::Use { alias, args } if let Some(alias) = aliases.get_index_of(alias) => {
                 Syntax::Use { alias, args: args.clone() }
             }
             term => Syntax::Other(self.live_children(term)),
         });
-        for (alias, depths) in aliases.into_iter().zip(usage.depths) {
-            self.live.insert(alias, depths.iter().map(|&depth| depth != Depth::Absent).collect());
-        }
+        self.live.extend(aliases.into_iter().zip(live));
 
         // A term is made after its children.
         let mut terms = Vec::from_iter(terms);

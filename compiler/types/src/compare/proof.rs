@@ -98,7 +98,8 @@ pub(super) fn prove(
     left: DraftId,
     right: DraftId,
 ) -> Proof {
-    let mut reader = Reader { types, draft, normalized, laws: Vec::new() };
+    let mut reader =
+        Reader { types, draft, normalized, laws: Vec::new(), survivors: FxHashMap::default() };
     let mut proof = Proof::default();
     let mut assumed = Assumptions::default();
     let mut listed = FxHashSet::default();
@@ -155,6 +156,8 @@ struct Reader<'a> {
     normalized: &'a Normalized,
     /// Those used at the current pair.
     laws: Vec<Law>,
+    /// A wide set may be met once for each of its members.
+    survivors: FxHashMap<DraftId, Option<DraftId>>,
 }
 
 impl<'a> Reader<'a> {
@@ -178,8 +181,7 @@ impl<'a> Reader<'a> {
             part = match self.draft.node(node) {
                 Node::Alias(other) => Part::Written(*other),
                 Node::Shape(Shape::Union(_) | Shape::Intersection(_)) => {
-                    let members = self.members(node);
-                    match members.into_iter().find(|&member| self.normalized[member] == ty) {
+                    match self.survivor(node) {
                         Some(only) => Part::Written(only),
                         None if self.types.shape(ty).is_set() => break,
                         None => Part::Canonical(ty),
@@ -196,6 +198,16 @@ impl<'a> Reader<'a> {
             };
         }
         (part, name)
+    }
+
+    /// The member that a written set comes down to, if there is one.
+    fn survivor(&mut self, set: DraftId) -> Option<DraftId> {
+        if !self.survivors.contains_key(&set) {
+            let ty = self.normalized[set];
+            let survivor = self.members(set).into_iter().find(|&it| self.normalized[it] == ty);
+            self.survivors.insert(set, survivor);
+        }
+        self.survivors[&set]
     }
 
     /// The law that changes a constructor that is no set, if one does.

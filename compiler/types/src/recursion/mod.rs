@@ -21,7 +21,7 @@ use std::hash::Hash;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::{Components, strongly_connected_components};
-pub(crate) use usage::{Depth, Usage};
+use usage::{Depth, Usage};
 
 /// How much recursion is accepted, from most to least.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

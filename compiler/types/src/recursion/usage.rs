@@ -8,11 +8,11 @@ use rustc_hash::FxHashMap;
 use super::{Declaration, Syntax};
 use crate::{Components, strongly_connected_components};
 
-pub(crate) struct Usage<T> {
+pub(super) struct Usage<T> {
     /// The nodes of each body, children first.
     pub(super) bodies: Vec<Vec<BodyNode<T>>>,
     /// By alias and parameter.
-    pub(crate) depths: Vec<Vec<Depth>>,
+    pub(super) depths: Vec<Vec<Depth>>,
     /// The sets of aliases that use each other.
     pub(super) groups: Components,
 }
@@ -24,7 +24,7 @@ pub(super) struct BodyNode<T> {
 
 /// The deepest that a parameter stands in a type.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Depth {
+pub(super) enum Depth {
     Absent,
     /// It is the type, or a member of the union that the type is.
     Bare,
@@ -32,7 +32,7 @@ pub(crate) enum Depth {
 }
 
 impl<T: Copy + Eq + Hash> Usage<T> {
-    pub(crate) fn new(
+    pub(super) fn new(
         declarations: &[Declaration<T>],
         mut view: impl FnMut(T) -> Syntax<T>,
     ) -> Self {
