@@ -3,6 +3,7 @@
 //! The list is a stack. A definition that calls itself at ever larger types is therefore followed
 //! down at once, and meets its limit before its other calls have multiplied.
 
+use std::collections::hash_map::Entry;
 use std::rc::Rc;
 
 use coil_ir::{ConstantId, FunctionId, Global, Op};
@@ -48,7 +49,8 @@ pub(super) type Origin = Option<usize>;
 
 #[derive(Default)]
 pub(super) struct Specializations {
-    resolved: FxHashMap<(GlobalId, TypeId), Resolved>,
+    /// `None` while it is being resolved.
+    resolved: FxHashMap<(GlobalId, TypeId), Option<Resolved>>,
     generated: FxHashMap<(Generated, TypeId), FunctionId>,
     library: FxHashMap<(&'static str, &'static str), GlobalId>,
     jobs: Vec<Job>,
@@ -84,16 +86,25 @@ enum Work {
 
 impl Lowering<'_> {
     pub(super) fn resolve(&mut self, global: GlobalId, ty: TypeId) -> Lowered<Resolved> {
-        if let Some(known) = self.specializations.resolved.get(&(global, ty)) {
-            return Ok(known.clone());
+        let known = self.specializations.resolved.entry((global, ty));
+        if let Entry::Occupied(known) = known {
+            return known.get().clone().ok_or_else(|| {
+                let name = &self.roc.globals[global].name;
+                Diagnostic::error(
+                    self.span,
+                    format!("`{}` is implemented as itself", self.roc.global_name(global)),
+                )
+                .also(name.span, "following its definition leads back here")
+            });
         }
+        known.or_default();
         let definition = self.roc.definition(global, &mut self.context);
         let resolved = match &definition.body {
             tree::Body::Primitive => self.primitive(&definition.name, ty)?,
             tree::Body::Member => self.member(global, &definition.name, ty)?,
             tree::Body::Expr(expr) => self.defined(global, &definition, expr, ty)?,
         };
-        self.specializations.resolved.insert((global, ty), resolved.clone());
+        self.specializations.resolved.insert((global, ty), Some(resolved.clone()));
         Ok(resolved)
     }
 

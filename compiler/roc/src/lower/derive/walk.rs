@@ -211,9 +211,6 @@ impl<'w, 'a, 'l> Walk<'w, 'a, 'l> {
             Step::Part(count_type, lengths)
         })?;
         let waits = self.recursive.contains(&item);
-        let take = |walk: &mut Self, step| {
-            if waits { Ok(walk.postpone(step)) } else { walk.perform(step) }
-        };
         if waits {
             self.postpone(Step::Text("]".into()));
         }
@@ -229,7 +226,7 @@ impl<'w, 'a, 'l> Walk<'w, 'a, 'l> {
         let is_first = self.body.compare(Compare::Equal, left, length);
         self.body.builder.branch(is_first, each, separate);
         self.body.builder.switch_to(separate);
-        take(self, Step::Text(", ".into()))?;
+        self.take(Step::Text(", ".into()), waits)?;
         self.body.builder.jump(each, &[]);
 
         self.body.builder.switch_to(each);
@@ -240,7 +237,7 @@ impl<'w, 'a, 'l> Walk<'w, 'a, 'l> {
             .iter()
             .map(|&list| self.body.project(Op::Sequence(Sequence::Get), &[list, index]))
             .collect();
-        take(self, Step::Part(item, items))?;
+        self.take(Step::Part(item, items), waits)?;
         self.body.builder.jump(head, &[fewer]);
 
         self.body.builder.switch_to(done);
@@ -277,6 +274,14 @@ impl<'w, 'a, 'l> Walk<'w, 'a, 'l> {
         let later = steps.split_off(steps.iter().position(waits).unwrap_or(steps.len()));
         steps.into_iter().try_for_each(|step| self.perform(step))?;
         later.into_iter().rev().for_each(|step| self.postpone(step));
+        Ok(())
+    }
+
+    fn take(&mut self, step: Step, waits: bool) -> Lowered<()> {
+        if !waits {
+            return self.perform(step);
+        }
+        self.postpone(step);
         Ok(())
     }
 
