@@ -15,6 +15,9 @@ const BATCH: usize = 8 << 10;
 const FIRST_CHUNK: usize = 1 << 20;
 const CHUNK: usize = 64 << 20;
 const HUGE_PAGE: usize = 2 << 20;
+const CACHE_LINE: usize = 64;
+/// As a fraction of 2^64, for hashing.
+const GOLDEN_RATIO: usize = 0x9e37_79b9_7f4a_7c15;
 
 /// The head of the list for blocks of `8 * index` bytes. A free block's first word is the next.
 #[cfg_attr(coil_native, unsafe(export_name = "coil_free_lists"))]
@@ -89,7 +92,10 @@ pub(super) unsafe fn grow(block: *mut u8, old: usize, new: usize) -> *mut u8 {
 #[cold]
 extern "C" fn coil_refill(size: usize) {
     let count = BATCH / size;
-    let start = heap().carve(count * size);
+    // A path down a tree that was built in order has cells 2^k apart, which all compete for one set
+    // of the cache. A line left out after about every other batch scatters them.
+    let gap = (heap().left.wrapping_mul(GOLDEN_RATIO) >> 63) * CACHE_LINE;
+    let start = heap().carve(count * size + gap);
     for index in 0..count {
         let next =
             if index + 1 < count { start.wrapping_add((index + 1) * size) } else { null_mut() };

@@ -78,7 +78,7 @@ impl Body<'_, '_> {
         if !data.params.iter().all(|&param| self.has_values(param)) {
             return self.emitter.unreachable();
         }
-        let mut is_put_back = false;
+        let (mut is_put_back, first_new) = (false, self.emitter.b.func.dfg.num_blocks());
         for (index, inst) in data.insts.iter().enumerate() {
             self.emitter.at(inst.location);
             let value = match self.callee(inst) {
@@ -103,6 +103,11 @@ impl Body<'_, '_> {
                 return self.emitter.unreachable();
             }
             self.values.insert(inst.result, value);
+        }
+        if self.emitter.b.func.layout.is_cold(self.blocks[id]) {
+            for new in first_new..self.emitter.b.func.dfg.num_blocks() {
+                self.emitter.b.set_cold_block(Block::from_u32(new as u32));
+            }
         }
         self.terminate(&data.terminator);
     }

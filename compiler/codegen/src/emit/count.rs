@@ -1,8 +1,8 @@
 //! Retaining and releasing a value of any type.
 
-use coil_layout::Repr;
+use coil_layout::{Layout, Repr};
 use coil_runtime::abi::MAX_DEPTH;
-use coil_types::TypeId;
+use coil_types::{Shape, TypeId};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{InstBuilder, Value};
@@ -15,7 +15,7 @@ use crate::symbol::{Code, Step};
 /// A record with more counted parts than this is counted by a function of its own.
 const MOST_INLINE_PARTS: usize = 6;
 /// Likewise for the counted parts of all the variants of an unboxed union.
-const MOST_INLINE_UNION_PARTS: usize = 2;
+const MOST_INLINE_UNION_PARTS: usize = 4;
 
 /// A change to counts. A release says how many cells deeper freeing may recurse.
 #[derive(Clone, Copy)]
@@ -171,10 +171,23 @@ impl Emitter<'_> {
     }
 
     fn count_pointer(&mut self, change: Change, ty: TypeId, word: Value, pointer: Pointer) {
-        let Change::Release { depth } = change else { return self.add_to_count(pointer, 1) };
+        let is_text = *self.plan.types.shape(ty) == Shape::Str;
+        if matches!(change, Change::Retain) && !is_text {
+            return self.add_to_count(pointer, 1);
+        }
         let done = self.b.create_block();
-        self.unless_last(pointer, done);
-        self.free(ty, word, depth);
+        if is_text {
+            // Names are mostly literals. Not writing their counts spares each change a wait for the last.
+            let count = self.read(I32, pointer, 0);
+            let is_fixed = self.compare(IntCC::SignedLessThan, count, 0);
+            self.leave_if(is_fixed, done);
+        }
+        if let Change::Release { depth } = change {
+            self.unless_last(pointer, done);
+            self.free(ty, word, depth);
+        } else {
+            self.add_to_count(pointer, 1);
+        }
         self.enter(done, &[]);
     }
 
@@ -190,15 +203,22 @@ impl Emitter<'_> {
         self.b.switch_to_block(done);
     }
 
-    /// Whether an unboxed union holds just a few pointers, each directly in a payload.
+    /// Whether an unboxed union holds just a few pointers, none of them in a further union.
     fn is_simple_union(&self, ty: TypeId) -> bool {
-        let fields = self.plan.types.shape(ty).children().map(|field| self.plan.layout(field));
-        let counted: Vec<_> =
-            fields.filter(|layout| layout.counted).take(MOST_INLINE_UNION_PARTS + 1).collect();
-        counted.len() <= MOST_INLINE_UNION_PARTS
-            && counted
-                .iter()
-                .all(|layout| !matches!(layout.repr, Repr::Inline(_) | Repr::Record(_)))
+        let mut pending = vec![ty];
+        let mut pointers = 0;
+        while let Some(holder) = pending.pop() {
+            for part in self.plan.types.shape(holder).children() {
+                match self.plan.layout(part) {
+                    layout if !layout.counted => {}
+                    Layout { repr: Repr::Record(_), .. } => pending.push(part),
+                    Layout { repr: Repr::Inline(_), .. } => return false,
+                    _ if pointers == MOST_INLINE_UNION_PARTS => return false,
+                    _ => pointers += 1,
+                }
+            }
+        }
+        true
     }
 
     fn call_count(&mut self, change: Change, ty: TypeId, value: &[Value]) {
