@@ -65,6 +65,7 @@ const RECIPES: [(Type, &[&str]); 13] = [
             "list($Tree, $Tree)",
             "append($Trees, $Tree)",
             "call front($Trees, $I64)",
+            "call with_stepped($Trees, $I64, $Step)",
             "call with_step($Trees, $I64, $Step)",
             "load trees($Cell)",
         ],

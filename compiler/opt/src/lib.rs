@@ -17,6 +17,7 @@ use coil_types::Types;
 use context::Unit;
 use passes::{
     bypass, defunctionalize, flatten, hoist, inline, params, prune, specialize, statics, tail_cons,
+    take_items,
 };
 
 /// Optimizes a verified program and makes its memory management explicit.
@@ -62,6 +63,7 @@ pub fn optimize_observed(
     run("heads", inline::heads::run, unit);
     run("flatten", flatten::run, unit);
     run("hoist", hoist::run, unit);
+    run("take_items", take_items::run, unit);
     run("borrow", memory::infer_borrowing, unit);
     run("peel", memory::peel, unit);
     run("sink", memory::sink, unit);

@@ -6,7 +6,7 @@
 //! alone, and all paths into a join agree. A loop settles all at its top, but one that only reads
 //! leaves alone what was dead before it.
 
-use coil_ir::{Block, Function, Inst, Memory, Op, Operands, Terminator, Value};
+use coil_ir::{Block, Function, Inst, Memory, Op, Operands, Sequence, Terminator, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
@@ -76,6 +76,8 @@ pub(super) struct State {
     pub(super) parts: Vec<Value>,
     pub(super) variants: FxHashMap<Value, u32>,
     pub(super) tokens: Vec<Token>,
+    /// Sequences with an item taken out. One dies only on a path that never returns, and cannot be released.
+    pub(super) emptied: Set<Value>,
 }
 
 pub(super) struct Counter<'a> {
@@ -169,6 +171,7 @@ impl Counter<'_> {
         let tokens = self.join_tokens(block, &arrivals);
         self.state = arrivals.swap_remove(0).1;
         self.state.tokens = tokens;
+        self.state.emptied.extend(arrivals.iter().flat_map(|(_, state)| &state.emptied));
         self.state.variants.retain(|value, variant| {
             arrivals.iter().all(|(_, state)| state.variants.get(value) == Some(variant))
         });
@@ -244,6 +247,8 @@ impl Counter<'_> {
             Op::Variant(variant) if self.holders.of(inst.result) != Holder::Nobody => {
                 self.state.variants.insert(inst.result, variant);
             }
+            Op::Sequence(Sequence::Take) => drop(self.state.emptied.insert(inst.args[0])),
+            Op::Sequence(Sequence::Put) => drop(self.state.emptied.swap_remove(&inst.args[0])),
             Op::Payload { variant, .. } => {
                 self.state.variants.insert(inst.args[0], variant);
             }

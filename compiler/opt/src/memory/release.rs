@@ -88,7 +88,7 @@ impl<'a> Counter<'a> {
             self.state.variants.insert(value, variant);
         }
         self.state.owned.swap_remove(&value);
-        if !self.is_doomed {
+        if !self.is_doomed && !self.state.emptied.contains(&value) {
             self.take_apart(value, &heirs);
         }
         heirs.into_iter().for_each(|(_, heir)| self.own(heir));

@@ -14,6 +14,7 @@ pub(crate) mod split;
 pub(crate) mod statics;
 pub(crate) mod tail_cons;
 pub(crate) mod tail_loops;
+pub(crate) mod take_items;
 pub(crate) mod thread;
 
 use coil_ir::{Function, FunctionId};
