@@ -6,9 +6,9 @@
 use std::fs;
 use std::path::Path;
 
-use coil::ir::{print, text, verify_optimized};
 use coil::layout::{Layouts, Target};
 use coil::types::Types;
+use coil_ir::{print, text, verify_optimized};
 
 use crate::support::{repository, snapshot};
 

@@ -51,4 +51,36 @@ pub use files::Disk;
 pub use files::replace_file;
 
 #[doc(inline)]
-pub use {coil_ir as ir, coil_layout as layout, coil_source as source, coil_types as types};
+pub use {coil_source as source, coil_types as types};
+
+/// Programs: building, verifying, interpreting and printing them, and the interface of a front end.
+pub mod ir {
+    pub use coil_ir::{
+        Arithmetic, Binary, Block, BlockData, Builder, Checked, Compare, Constant, ConstantId,
+        Context, Data, Edge, Export, Extern, ExternId, Function, FunctionId, Global, GlobalId,
+        Goal, Host, HostValue, Inst, Location, Op, Operands, Options, Outcome, Overflow, Program,
+        Sequence, Signature, Terminator, Test, Unary, Value, Variable, VerifyError, interpret,
+        print, scalar, text, verify,
+    };
+}
+
+/// How the values of a type are stored on a target.
+pub mod layout {
+    pub use coil_layout::{
+        BoxReason, BoxedUnion, BoxedVariant, COUNT_SIZE, Cell, InlineUnion, InlineVariant,
+        LAYOUT_VERSION, Layout, LayoutError, Layouts, Niche, POINTER_FLOOR, POINTER_TAG_MASK,
+        Place, Repr, Slot, Summary, TagValues, Target, UnsupportedTarget, Violation,
+    };
+}
+
+/// The front end for classic Roc.
+#[cfg(feature = "roc")]
+pub mod roc {
+    pub use coil_roc::check;
+}
+
+/// The front end for typed Luau.
+#[cfg(feature = "luau")]
+pub mod luau {
+    pub use coil_luau::check;
+}

@@ -139,9 +139,9 @@ fn front_end(path: &Path) -> Outcome<FrontEnd> {
     match extension.as_str() {
         "coil" => Ok(coil::ir::text::check),
         #[cfg(feature = "luau")]
-        "luau" | "lua" => Ok(coil_luau::check),
+        "luau" | "lua" => Ok(coil::luau::check),
         #[cfg(feature = "roc")]
-        "roc" => Ok(coil_roc::check),
+        "roc" => Ok(coil::roc::check),
         _ => {
             let known =
                 [(cfg!(feature = "roc"), ".roc, "), (cfg!(feature = "luau"), ".luau, .lua, ")];

@@ -3,10 +3,10 @@
 use std::collections::VecDeque;
 
 use coil::layout::{
-    BoxReason, BoxedVariant, COUNT_SIZE, Layout, LayoutError, Layouts, MAX_INLINE_ON_CYCLE, Repr,
-    TagValues,
+    BoxReason, BoxedVariant, COUNT_SIZE, Layout, LayoutError, Layouts, Repr, TagValues,
 };
 use coil::types::{Shape, TypeId, Types};
+use coil_layout::MAX_INLINE_ON_CYCLE;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::byte_map::{Mapper, pattern};

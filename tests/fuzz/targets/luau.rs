@@ -1,0 +1,12 @@
+//! Luau source to verified IR.
+
+#![no_main]
+
+mod common;
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| common::lower(
+    "main.luau",
+    bytes,
+    coil::luau::check,
+    |_, _| {}
+));
