@@ -95,7 +95,8 @@ const RECIPES: [(Type, &[&str]); 13] = [
 ];
 
 /// The variants of each union, with the types of their payloads.
-const UNIONS: [(Type, &[(&str, &[Type])]); 2] = [
+type Variants = &'static [(&'static str, &'static [Type])];
+const UNIONS: [(Type, Variants); 2] = [
     (
         "Tree",
         &[

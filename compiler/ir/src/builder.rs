@@ -103,6 +103,11 @@ impl Builder {
         self.end(Terminator::Branch(condition, [if_true.into(), if_false.into()]));
     }
 
+    /// Ends the current block by crashing with this `Str`.
+    pub fn crash(&mut self, message: Value) {
+        self.end(Terminator::Crash(message, self.location));
+    }
+
     /// Declares a variable. Every path must set it before it reads it.
     pub fn variable(&mut self, ty: TypeId) -> Variable {
         Variable(self.variables.alloc(ty))

@@ -83,8 +83,8 @@ pub enum Terminator {
     },
     /// Gives the function's result.
     Return(Value),
-    /// Writes this `Str` to standard error and ends the program with status 1.
-    Crash(Value),
+    /// Writes this `Str` to standard error and ends the program with status 1. Debuggers show the location.
+    Crash(Value, Location),
     /// Control never gets here.
     #[default]
     Unreachable,
@@ -183,7 +183,7 @@ impl Terminator {
             Self::Jump(edge) => (&[], std::slice::from_ref(edge)),
             Self::Branch(_, edges) => (&[], edges),
             Self::Switch { cases, default, .. } => (cases, default.as_slice()),
-            Self::Return(_) | Self::Crash(_) | Self::Unreachable => (&[], &[]),
+            Self::Return(_) | Self::Crash(..) | Self::Unreachable => (&[], &[]),
         };
         cases.iter().map(|(_, edge)| edge).chain(rest)
     }
@@ -194,7 +194,7 @@ impl Terminator {
             Self::Jump(edge) => (&mut [], std::slice::from_mut(edge)),
             Self::Branch(_, edges) => (&mut [], edges),
             Self::Switch { cases, default, .. } => (cases, default.as_mut_slice()),
-            Self::Return(_) | Self::Crash(_) | Self::Unreachable => (&mut [], &mut []),
+            Self::Return(_) | Self::Crash(..) | Self::Unreachable => (&mut [], &mut []),
         };
         cases.iter_mut().map(|(_, edge)| edge).chain(rest)
     }
@@ -202,9 +202,10 @@ impl Terminator {
     /// The value that it tests, returns or crashes with.
     pub fn operand(&self) -> Option<Value> {
         match *self {
-            Self::Branch(on, _) | Self::Switch { on, .. } | Self::Return(on) | Self::Crash(on) => {
-                Some(on)
-            }
+            Self::Branch(on, _)
+            | Self::Switch { on, .. }
+            | Self::Return(on)
+            | Self::Crash(on, _) => Some(on),
             Self::Jump(_) | Self::Unreachable => None,
         }
     }
@@ -212,9 +213,10 @@ impl Terminator {
     /// The value that it tests, returns or crashes with, to change.
     pub fn operand_mut(&mut self) -> Option<&mut Value> {
         match self {
-            Self::Branch(on, _) | Self::Switch { on, .. } | Self::Return(on) | Self::Crash(on) => {
-                Some(on)
-            }
+            Self::Branch(on, _)
+            | Self::Switch { on, .. }
+            | Self::Return(on)
+            | Self::Crash(on, _) => Some(on),
             Self::Jump(_) | Self::Unreachable => None,
         }
     }

@@ -57,7 +57,7 @@ impl Body<'_, '_> {
             Op::Memory(Memory::Duplicate(_)) => true,
             _ => false,
         };
-        let is_cold = matches!(data.terminator, Terminator::Crash(_) | Terminator::Unreachable)
+        let is_cold = matches!(data.terminator, Terminator::Crash(..) | Terminator::Unreachable)
             || data.insts.iter().any(is_rare);
         let block = if is_cold { self.emitter.cold_block() } else { self.emitter.b.create_block() };
         for &param in &data.params {
@@ -172,7 +172,6 @@ impl Body<'_, '_> {
         let subject = inst.args.first().map_or(result, |&arg| self.function.values[arg]);
         let e = &mut *self.emitter;
         let one = |value: Value| Slots::from_slice(&[value]);
-        let unit = |(): ()| Slots::new();
         match inst.op {
             Op::Scalar(bits) => {
                 let words =
@@ -210,17 +209,26 @@ impl Body<'_, '_> {
             Op::Load(field) | Op::Take(field) => {
                 e.read_field(e.pointee(subject), args[0][0].into(), field)
             }
-            Op::Store(field) => unit(e.store_field(
-                subject,
-                args[0][0],
-                field,
-                self.function.values[inst.args[1]],
-                args[1],
-            )),
-            Op::Put(field) => unit(e.put_field(subject, args[0][0], field, args[1])),
+            Op::Store(field) => {
+                e.store_field(
+                    subject,
+                    args[0][0],
+                    field,
+                    self.function.values[inst.args[1]],
+                    args[1],
+                );
+                Slots::new()
+            }
+            Op::Put(field) => {
+                e.put_field(subject, args[0][0], field, args[1]);
+                Slots::new()
+            }
             Op::Identity => args[0].into(),
             Op::LoadGlobal(global) => e.load_global(global),
-            Op::StoreGlobal(global) => unit(e.store_global(global, args[0])),
+            Op::StoreGlobal(global) => {
+                e.store_global(global, args[0]);
+                Slots::new()
+            }
             Op::Sequence(op) => {
                 e.sequence(op, if op == Sequence::New { result } else { subject }, &args, home)
             }
@@ -258,7 +266,8 @@ impl Body<'_, '_> {
             Terminator::Return(value) => {
                 self.emitter.return_value(self.function.result, &self.values[*value])
             }
-            Terminator::Crash(message) => {
+            Terminator::Crash(message, location) => {
+                self.emitter.at(*location);
                 self.emitter.crash(self.function.values[*message], &self.values[*message])
             }
             _ => self.emitter.unreachable(),

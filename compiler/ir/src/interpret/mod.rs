@@ -179,7 +179,7 @@ impl<'a> Machine<'a> {
                     .ok_or_else(|| breach("a switch has no case for its value"))?
             }
             Terminator::Return(value) => return self.leave(frame, operand(value).clone()),
-            Terminator::Crash(message) => {
+            Terminator::Crash(message, _) => {
                 let bytes = operand(message).view().to_bytes()?;
                 return Err(Outcome::Crashed(String::from_utf8_lossy(&bytes).into()));
             }

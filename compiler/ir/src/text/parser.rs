@@ -201,7 +201,10 @@ impl<'a> Parser<'a> {
             let start = self.span();
             let is_assignment = matches!(self.peek(1), Token::Mark("=" | ":"));
             if !is_assignment && let Some(end) = self.terminator()? {
-                return Ok(Block { name, params, insts, end, end_span: self.since(start) });
+                let end_span = self.since(start);
+                let end_location =
+                    if matches!(end, End::Crash(_)) { self.location()? } else { None };
+                return Ok(Block { name, params, insts, end, end_span, end_location });
             }
             insts.push(self.inst(is_assignment)?);
         }

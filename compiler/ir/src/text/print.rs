@@ -218,7 +218,10 @@ impl<'a, 'p> Body<'a, 'p> {
                 text += &format!("    {}{}\n", self.inst(inst), moved(location, inst.location));
                 location = inst.location;
             }
-            text += &format!("    {}\n", self.terminator(&function.blocks[block].terminator));
+            let end = &function.blocks[block].terminator;
+            let end_location = if let Terminator::Crash(_, at) = *end { at } else { location };
+            text += &format!("    {}{}\n", self.terminator(end), moved(location, end_location));
+            location = end_location;
         }
         text + "}\n"
     }
@@ -327,7 +330,7 @@ impl<'a, 'p> Body<'a, 'p> {
                 format!("switch {} {{ {} }}", self.value(*on), commas(cases.chain(default)))
             }
             Terminator::Return(value) => format!("return {}", self.value(*value)),
-            Terminator::Crash(message) => format!("crash {}", self.value(*message)),
+            Terminator::Crash(message, _) => format!("crash {}", self.value(*message)),
             Terminator::Unreachable => "unreachable".into(),
         }
     }

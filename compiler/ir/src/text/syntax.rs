@@ -49,6 +49,7 @@ pub(super) struct Block {
     pub insts: Vec<Inst>,
     pub end: End,
     pub end_span: Span,
+    pub end_location: Option<Location>,
 }
 
 pub(super) struct Inst {

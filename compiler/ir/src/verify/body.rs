@@ -116,7 +116,10 @@ impl Body<'_> {
         match terminator {
             Terminator::Switch { cases, .. } => self.keys(ty, cases),
             Terminator::Branch(..) => verifier.expect(Wanted::Bool, ty, || "the condition".into()),
-            Terminator::Crash(_) => verifier.expect(Wanted::Str, ty, || "the message".into()),
+            Terminator::Crash(_, location) => {
+                verifier.location(*location)?;
+                verifier.expect(Wanted::Str, ty, || "the message".into())
+            }
             _ => verifier.expect(Wanted::Type(self.function.result), ty, || "the result".into()),
         }
     }

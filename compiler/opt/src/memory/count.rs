@@ -288,7 +288,7 @@ impl Counter<'_> {
                 let owned = passed.filter(|(_, param)| self.holders.of(**param) == Holder::Itself);
                 taken.extend(owned.map(|(&arg, _)| arg));
             }
-            Terminator::Crash(_) | Terminator::Unreachable => {}
+            Terminator::Crash(..) | Terminator::Unreachable => {}
             _ => self.settle(|counter, value| !counter.is_worth_keeping(value)),
         }
         taken.retain(|value| self.holders.root(*value) != Holder::Nobody);

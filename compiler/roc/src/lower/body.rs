@@ -1,6 +1,6 @@
 //! The state of the function that is being written, and shorthands for its instructions.
 
-use coil_ir::{Block, Builder, Compare, Data, FunctionId, Op, Sequence, Terminator, Value};
+use coil_ir::{Block, Builder, Compare, Data, FunctionId, Op, Sequence, Value};
 use coil_source::Span;
 use coil_types::{Int, Shape, TypeId};
 use rustc_hash::FxHashMap;
@@ -144,7 +144,7 @@ impl<'a, 'l> Body<'a, 'l> {
 
     pub(super) fn crash(&mut self, message: &str) {
         let message = self.text(message);
-        self.builder.end(Terminator::Crash(message));
+        self.builder.crash(message);
     }
 
     pub(super) fn global_value(&mut self, resolved: &Resolved, ty: TypeId) -> Value {

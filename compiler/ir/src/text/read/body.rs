@@ -139,7 +139,8 @@ impl Body<'_, '_> {
     fn starting_locations(&self, written: &syntax::Function) -> Vec<Location> {
         let mut in_force = self.function.location;
         let start = |block: &syntax::Block| {
-            let last = block.insts.iter().rev().find_map(|inst| inst.location).unwrap_or(in_force);
+            let last = block.insts.iter().rev().find_map(|inst| inst.location);
+            let last = block.end_location.or(last).unwrap_or(in_force);
             std::mem::replace(&mut in_force, last)
         };
         written.blocks.iter().map(start).collect()
@@ -167,7 +168,7 @@ impl Body<'_, '_> {
             inst.name.iter().try_for_each(|name| self.values.declare(name, value))?;
             spans.resize(self.function.blocks[self.block].insts.len(), inst.span);
         }
-        self.location = self.reader.location(None, written.end_span, self.location);
+        self.location = self.reader.location(written.end_location, written.end_span, self.location);
         self.function.blocks[self.block].terminator = self.terminator(&written.end)?;
         spans.resize(self.function.blocks[self.block].insts.len() + 1, written.end_span);
         Ok(spans)
@@ -197,6 +198,7 @@ impl Body<'_, '_> {
     }
 
     fn terminator(&mut self, end: &End) -> Parsed<Terminator> {
+        let location = self.location;
         let mut operand = |term, wanted: Wanted| {
             let ty = wanted.intern(self.reader.types);
             self.operand(term, ty)
@@ -215,7 +217,7 @@ impl Body<'_, '_> {
                 Terminator::Switch { on: self.operand(on, ty)?, cases, default }
             }
             End::Return(value) => Terminator::Return(self.operand(value, self.function.result)?),
-            End::Crash(message) => Terminator::Crash(operand(message, Wanted::Str)?),
+            End::Crash(message) => Terminator::Crash(operand(message, Wanted::Str)?, location),
             End::Unreachable => Terminator::Unreachable,
         })
     }

@@ -3,7 +3,7 @@
 //! They check nothing. The library sees to it that each gets the kinds of values that it needs, and
 //! indices in range. Indices count from 0.
 
-use coil_ir::{Binary, Op, Sequence, Terminator, Unary, Value};
+use coil_ir::{Binary, Op, Sequence, Unary, Value};
 
 use super::{Many, Val, Walk};
 use crate::ast::{ExprId, ExprKind};
@@ -45,7 +45,9 @@ impl<'a> Walk<'_, 'a> {
             ("raise", &[error]) => self.raise(error)?,
             ("crash", &[message]) => {
                 let message = self.convert(message, Ty::STR);
-                self.end(Terminator::Crash(message));
+                if let Some(builder) = &mut self.builder {
+                    builder.crash(message);
+                }
                 return None;
             }
             // Refuses the program, if this can be reached.
