@@ -236,6 +236,23 @@ pub(crate) enum BinaryOp {
     Or,
 }
 
+impl BinaryOp {
+    /// The metamethod of an arithmetic operator, or of `..`.
+    pub(crate) fn metamethod(self) -> Option<&'static str> {
+        Some(match self {
+            Self::Add => "__add",
+            Self::Subtract => "__sub",
+            Self::Multiply => "__mul",
+            Self::Divide => "__div",
+            Self::FloorDivide => "__idiv",
+            Self::Modulo => "__mod",
+            Self::Power => "__pow",
+            Self::Concat => "__concat",
+            _ => return None,
+        })
+    }
+}
+
 impl ExprKind {
     /// Whether it gives all of its values, and not just one, at the end of a list.
     pub(crate) fn is_multiple(&self) -> bool {

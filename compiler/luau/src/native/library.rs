@@ -7,6 +7,9 @@
 //! - A function is expanded at each call, so that constants reach it and its tables belong to that
 //!   call, unless it is marked `@noinline`. `@cold` keeps the optimizer from inlining it as well.
 //! - A parameter of type `Literal` gets a specialization for each constant string.
+//!
+//! It is not type-checked. In its annotations `Table` is any table, and `Values` is a list of values
+//! from `raw.listed`.
 
 use coil_ir::Context;
 use rustc_hash::{FxHashMap, FxHashSet};

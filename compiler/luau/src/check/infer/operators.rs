@@ -31,16 +31,9 @@ impl Checker<'_, '_> {
 
     /// The result of an operator on operands that have been inferred.
     pub(super) fn operate(&mut self, op: BinaryOp, left: ExprId, right: ExprId) -> Ty {
-        let metamethod = match op {
-            BinaryOp::Add => "__add",
-            BinaryOp::Subtract => "__sub",
-            BinaryOp::Multiply => "__mul",
-            BinaryOp::Divide => "__div",
-            BinaryOp::FloorDivide => "__idiv",
-            BinaryOp::Modulo => "__mod",
-            BinaryOp::Power => "__pow",
-            BinaryOp::Concat => "__concat",
-            BinaryOp::Less | BinaryOp::Greater => return self.order(&["__lt"], left, right),
+        let metamethod = match (op.metamethod(), op) {
+            (Some(metamethod), _) => metamethod,
+            (_, BinaryOp::Less | BinaryOp::Greater) => return self.order(&["__lt"], left, right),
             _ => return self.order(&["__le", "__lt"], left, right),
         };
         if let Some(result) = self.overloaded(metamethod, &[left, right]) {

@@ -58,10 +58,15 @@ function hash.get(part: Table, key: unknown): unknown
 end
 
 -- A read under a number that is not in the array part.
+function array.look_apart(t: Table, key: number): unknown
+	local part = raw.peek(t, "hash")
+	local entry = if part then search(part, key) else -1
+	return if part and entry >= 0 then raw.item(part, "values", entry) else nil
+end
+
 @cold
 function array.miss(t: Table, key: number): unknown
-	local part = raw.peek(t, "hash")
-	return part and hash.get(part, key)
+	return array.look_apart(t, key)
 end
 
 @noinline

@@ -52,6 +52,8 @@ pub(super) struct Survey {
     pub blaming: FxHashSet<FunctionId>,
     /// The functions that have a table constructor.
     pub constructing: FxHashSet<FunctionId>,
+    /// The innermost loops that assign to no `t[k]`.
+    pub reading_loops: FxHashSet<Span>,
     /// By table constructor.
     pub constructions: FxHashMap<ExprId, Construction>,
     /// The targets of assignments to a new table that has no metatable yet.
@@ -166,9 +168,11 @@ impl Survey {
         for &stat in block {
             let kind = &ast[stat].kind;
             self.declarations(ast, kind, scope);
-            let repeats = !matches!(kind, StatKind::Do(_) | StatKind::If { .. });
             let (exprs, blocks) = visit::parts(kind);
-            let runs_once = scope.runs_once && (blocks.is_empty() || !repeats);
+            let runs_once = scope.runs_once && !is_loop(kind);
+            if is_loop(kind) && only_reads(ast, blocks[0]) {
+                self.reading_loops.insert(ast[stat].span);
+            }
             for expr in exprs {
                 self.expr(ast, expr, Scope { runs_once, ..scope });
             }
@@ -273,4 +277,16 @@ fn targets(stat: &StatKind) -> &[ExprId] {
 
 fn is_function(ast: &Ast, expr: ExprId) -> bool {
     matches!(ast[bare(ast, expr)].kind, ExprKind::Function(_))
+}
+
+fn is_loop(stat: &StatKind) -> bool {
+    use StatKind::{GenericFor, NumericFor, Repeat, While};
+    matches!(stat, While { .. } | Repeat { .. } | NumericFor { .. } | GenericFor { .. })
+}
+
+fn only_reads(ast: &Ast, block: &Block) -> bool {
+    block.iter().map(|&stat| &ast[stat].kind).all(|stat| {
+        let stores = targets(stat).iter().any(|&to| matches!(ast[to].kind, ExprKind::Index { .. }));
+        !stores && !is_loop(stat) && visit::parts(stat).1.iter().all(|block| only_reads(ast, block))
+    })
 }

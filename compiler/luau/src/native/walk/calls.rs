@@ -150,7 +150,8 @@ impl Walk<'_, '_> {
         }
         if self.is_library(id) {
             let is_shared = self.has_attribute(id, "noinline") || self.has_attribute(id, "cold");
-            return !is_shared && !(is_recursive && args.tail.is_some());
+            let might_not_end = is_recursive && args.tail.is_some();
+            return !is_shared && !might_not_end;
         }
         // Each call of `Stack.new<T>()` should make tables of its own class, and no argument says which.
         let is_factory = !function.generics.is_empty() && self.survey.constructing.contains(&id);

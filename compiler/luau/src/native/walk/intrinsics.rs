@@ -215,14 +215,21 @@ impl<'a> Walk<'_, 'a> {
                 self.list_item(owner, list?, index)
             }
             ("peek", [_]) => self.load(owner, hidden?),
-            ("poke", &[_, value]) => Some((self.store(owner, hidden?, value), Val::NIL).1),
+            ("poke", &[_, value]) => {
+                self.store(owner, hidden?, value);
+                Some(Val::NIL)
+            }
             ("get", &[key]) => self.raw_get(owner, key),
             ("set", &[key, value]) => self.raw_set(owner, key, value).map(|()| Val::NIL),
-            ("attach", &[metatable]) => Some((self.attach(owner, metatable), Val::NIL).1),
+            ("attach", &[metatable]) => {
+                self.attach(owner, metatable);
+                Some(Val::NIL)
+            }
             ("duplicate", []) => Some(self.duplicate(owner)),
             // Moves the fields of all tables of this class into their hash parts.
             ("hash_fields", []) => {
-                Some((self.world.facts.make_dictionary(self.class_of(owner)), Val::NIL).1)
+                self.world.facts.make_dictionary(self.class_of(owner));
+                Some(Val::NIL)
             }
             // Whether all tables of this class have a metatable from the start.
             ("is_born_with_metatable", []) => {

@@ -5,7 +5,7 @@ use coil_source::Span;
 
 use super::conditions::Fork;
 use super::paths::Outcome;
-use super::{Exits, Many, Val, Walk};
+use super::{Loop, Many, Val, Walk};
 use crate::ast::{Block, ExprId, LocalId};
 use crate::native::flow::{Atom, Ty};
 
@@ -172,7 +172,8 @@ impl Walk<'_, '_> {
             changing.iter().zip(&values).for_each(|(&at, &value)| env[at].1 = value);
             self.frame.env.clone_from(&env);
             self.frame.returns.truncate(returns);
-            self.frame.loops.push(Exits::default());
+            let only_reads = self.survey.reading_loops.contains(&span);
+            self.frame.loops.push(Loop { only_reads, ..Loop::default() });
             let returning = round(self, &values[changing.len()..])
                 .map(|state| carried(&self.frame.env, &state));
             let mut breaks = self.frame.loops.pop().expect("it was pushed above").breaks;

@@ -88,14 +88,16 @@ struct Frame {
     env: Env,
     varargs: Many,
     returns: Vec<(Block, Many)>,
-    loops: Vec<Exits>,
+    loops: Vec<Loop>,
 }
 
-/// The paths that leave the body of a loop early.
+/// A loop that is being walked, with the paths that leave its body early.
 #[derive(Default)]
-struct Exits {
+struct Loop {
     breaks: Vec<Path>,
     continues: Vec<Path>,
+    /// Whether the loop is an innermost one that only reads tables.
+    only_reads: bool,
 }
 
 impl Val {

@@ -8,16 +8,7 @@ use crate::native::flow::{Atom, Ty};
 
 impl Walk<'_, '_> {
     pub(super) fn arithmetic(&mut self, op: BinaryOp, a: Val, b: Val) -> Option<Val> {
-        let event = match op {
-            BinaryOp::Add => "__add",
-            BinaryOp::Subtract => "__sub",
-            BinaryOp::Multiply => "__mul",
-            BinaryOp::Divide => "__div",
-            BinaryOp::FloorDivide => "__idiv",
-            BinaryOp::Modulo => "__mod",
-            BinaryOp::Power => "__pow",
-            _ => unreachable!("{op:?} is not arithmetic"),
-        };
+        let event = op.metamethod().expect("arithmetic has metamethods");
         self.on_numbers(a, b, |walk, are_numbers, a, b| match are_numbers {
             true => Some(walk.calculate(op, a, b)),
             false => walk.other_arithmetic(event, a, b),

@@ -36,8 +36,10 @@ impl Many {
 
 impl Outcome for Many {
     fn unite(walk: &mut Walk<'_, '_>, mut arms: Vec<(Block, Self)>) -> Option<Self> {
-        if arms.len() == 1 {
-            return arms.pop().map(|(block, values)| (walk.switch_to(block), values).1);
+        if arms.len() <= 1 {
+            let (block, values) = arms.pop()?;
+            walk.switch_to(block);
+            return Some(values);
         }
         if arms.iter().all(|arm| arm.1.tail.is_none() && arm.1.head.len() == arms[0].1.head.len()) {
             let rows = arms.into_iter().map(|(block, values)| (block, values.head)).collect();

@@ -21,7 +21,9 @@ pub(super) trait Outcome: Sized {
 impl Outcome for Vec<Val> {
     fn unite(walk: &mut Walk<'_, '_>, mut arms: Vec<(Block, Self)>) -> Option<Self> {
         if arms.len() <= 1 {
-            return arms.pop().map(|(block, values)| (walk.switch_to(block), values).1);
+            let (block, values) = arms.pop()?;
+            walk.switch_to(block);
+            return Some(values);
         }
         let mut united = arms[0].1.clone();
         let differing: Vec<usize> = (0..united.len())

@@ -180,17 +180,29 @@ impl Walk<'_, '_> {
     }
 
     fn assign(&mut self, target: ExprId, destination: Destination, value: Val) -> Option<()> {
-        let (object, key) = match self.ast[target].kind {
-            ExprKind::Local(local) => return Some(self.assign_local(local, value)),
-            ExprKind::Global(ref name) => {
-                return Some(self.set_static(Static::Global(name.clone()), value));
+        match self.ast[target].kind {
+            ExprKind::Local(local) => self.assign_local(local, value),
+            ExprKind::Global(ref name) => self.set_static(Static::Global(name.clone()), value),
+            ExprKind::Field { object, .. } => {
+                self.assign_entry(target, object, destination, value)?
             }
-            ExprKind::Field { object, .. } => (object, destination.key?),
             ExprKind::Index { object, key } => {
-                (object, destination.key.or_else(|| self.expr(key))?)
+                let key = Some(destination.key.or_else(|| self.expr(key))?);
+                self.assign_entry(target, object, Destination { key, ..destination }, value)?;
             }
             _ => unreachable!("nothing else can be assigned to"),
-        };
+        }
+        Some(())
+    }
+
+    fn assign_entry(
+        &mut self,
+        target: ExprId,
+        object: ExprId,
+        destination: Destination,
+        value: Val,
+    ) -> Option<()> {
+        let key = destination.key.expect("the key has been evaluated");
         let table = destination.table.or_else(|| self.expr(object))?;
         self.at_end_of(target);
         if self.survey.first_stores.contains(&target) {

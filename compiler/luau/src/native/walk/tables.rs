@@ -81,8 +81,7 @@ impl Walk<'_, '_> {
                 let slot = walk.array_part();
                 walk.at_index(table, key, |walk, index| match index {
                     Some(index) => walk.list_item(table, slot, index),
-                    None if walk.has_hash_part(table) => walk.helper("array.miss", &[table, key]),
-                    None => Some(Val::NIL),
+                    None => walk.miss(table, key),
                 })
             }
             Key::String if walk.are_names(table, key) => {
@@ -282,9 +281,17 @@ impl Walk<'_, '_> {
         })
     }
 
-    fn has_hash_part(&mut self, table: Val) -> bool {
+    /// Reads under a number that is not in the array part.
+    fn miss(&mut self, table: Val, key: Val) -> Option<Val> {
         let slot = self.hidden("hash");
-        self.slot_type(self.class_of(table), slot) != Ty::NIL
+        if self.slot_type(self.class_of(table), slot) == Ty::NIL {
+            return Some(Val::NIL);
+        }
+        // Even a call that never runs makes a loop keep its variables in memory. A loop that writes
+        // to a table has such calls anyway.
+        let avoids_calls =
+            !self.frame.is_library && self.frame.loops.last().is_some_and(|it| it.only_reads);
+        self.helper(if avoids_calls { "array.look_apart" } else { "array.miss" }, &[table, key])
     }
 
     fn hash_get(&mut self, table: Val, key: Val) -> Option<Val> {
@@ -309,7 +316,8 @@ impl Walk<'_, '_> {
                 }
                 walk.at_index(table, key, |walk, index| match index {
                     Some(index) => {
-                        Some(walk.update_list(table, slot, Sequence::Set, &[index], Some(value)))
+                        walk.update_list(table, slot, Sequence::Set, &[index], Some(value));
+                        Some(())
                     }
                     None => slowly(walk, value),
                 })
