@@ -27,6 +27,24 @@ fn two_libraries_share_a_type_that_they_spell_differently() {
 }
 
 #[test]
+fn roc_values_are_exported_and_generic_functions_are_left_out() {
+    let folder = Folder::new();
+    folder.write(
+        "k.roc",
+        "module [total, same, bump!]\ntotal : I64\ntotal = List.sum([40, 2])\nsame = |x| x\n\
+         bump! : I64 => I64\nbump! = |n| same(n) + total\n",
+    );
+    folder.write(
+        "main.c",
+        "#include \"libk.h\"\nint main(void) { return k_bump(k_total()) != 84; }\n",
+    );
+    let warnings = folder.coil(&["build", "k.roc", "--lib"]).exits(0).stderr;
+    assert!(warnings.contains("`k.same` is generic"), "{warnings}");
+    assert!(!fs::read_to_string(folder.path("libk.h")).unwrap().contains("k_same"));
+    build_and_run(&folder, targets()[0], &["libk.a"]);
+}
+
+#[test]
 fn every_kind_of_type_has_helpers() {
     let source = "coil-ir 1
 type Tree = [Leaf, Node(Tree, {weight: F32, seen: Bool}, Tree)]

@@ -65,11 +65,13 @@ fn wide_and_long_programs_are_accepted() {
             doubling("A"),
             doubling("B")
         ),
+        format!("f = {{}}\nv0 = f\n{}", lines(500, |n| format!("v{} = [v{n}]", n + 1))),
         format!("f = |x0|\n{}    x80", lines(80, |n| format!("    x{} = (x{n}, x{n})", n + 1))),
     ];
     check_each(0..programs.len(), |&index| {
         let ran = check(&programs[index]).exits(0);
         assert!(ran.stdout.starts_with("f : ") && ran.stderr.is_empty(), "{ran:?}");
+        assert!(!ran.stdout.contains(&"List (".repeat(100)), "deep types are cut short");
     });
 }
 

@@ -33,7 +33,12 @@ expect half(4) == 2
     let ran = folder.coil(&["test", "Half.roc"]).exits(1);
     assert_eq!(ran.stdout.lines().last(), Some("1 passed, 3 failed"));
     let said = ran.stdout + &ran.stderr;
-    for part in ["list = (Cons 1 (Cons 2 Nil))", "[Half.roc:3]", "n = 3", "division by zero"] {
+    for part in [
+        "hold: list == Nil\nlist = (Cons 1 (Cons 2 Nil))",
+        "[Half.roc:3]",
+        "n = 3",
+        "division by zero",
+    ] {
         assert!(said.contains(part), "{part} is not in {said}");
     }
 }
@@ -91,13 +96,18 @@ same = |@Id(a), @Id(b)| a == b
 Deep : [End Id, Down { items : List Deep, id : Id }]
 deep : U64, Deep -> Deep
 deep = |n, rest| if n == 0 then rest else deep(n - 1, Down({ items: [rest], id: @Id(1) }))
-value = deep(1000, End(@Id(0)))";
-    let shown =
-        "(Set.len(Set.from_list([value, value])), Str.count_utf8_bytes(Inspect.to_str(value)))";
+value = deep(1000, End(@Id(0)))
+Nest : [Nest (Dict U8 Nest)]
+nest : Nest
+nest = Nest(Dict.single(1, Nest(Dict.empty({}))))";
+    let shown = "(Set.len(Set.from_list([value, value])), Str.count_utf8_bytes(Inspect.to_str(value)), nest == nest, nest)";
     let folder = Folder::new();
     let path = folder.write("main.roc", app(definitions, shown));
     let length = 1000 * "(Down {id: (@Id 1), items: []})".len() + "(End (@Id 0))".len();
-    assert_eq!(interpret(&path, "").exits(0).stdout, format!("(1, {length})\n"));
+    assert_eq!(
+        interpret(&path, "").exits(0).stdout,
+        format!("(1, {length}, Bool.true, (Nest {{1: (Nest {{}})}}))\n")
+    );
 
     let text = folder.coil(&["build", "main.roc", "--emit", "ir"]).stdout;
     let program = coil::ir::text::parse(&text, &mut coil::types::Types::new()).unwrap();

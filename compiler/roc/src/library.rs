@@ -43,11 +43,14 @@ pub(crate) const STANDARD: &[(&str, &str)] = &[
 
 pub(crate) const PLATFORM: &[(&str, &str)] = &[
     ("Arg", include_str!("../std/platform/Arg.roc")),
+    ("Dir", include_str!("../std/platform/Dir.roc")),
+    ("EarlierEnv", include_str!("../std/platform/EarlierEnv.roc")),
     ("Env", include_str!("../std/platform/Env.roc")),
     ("File", include_str!("../std/platform/File.roc")),
     ("Host", include_str!("../std/platform/Host.roc")),
     ("Main", include_str!("../std/platform/Main.roc")),
     ("Path", include_str!("../std/platform/Path.roc")),
+    ("Sleep", include_str!("../std/platform/Sleep.roc")),
     ("Stderr", include_str!("../std/platform/Stderr.roc")),
     ("Stdin", include_str!("../std/platform/Stdin.roc")),
     ("Stdout", include_str!("../std/platform/Stdout.roc")),

@@ -12,10 +12,12 @@ use rustc_hash::FxHashSet;
 use crate::print::Printer;
 use crate::program::{DeclarationId, GlobalId, Program};
 use crate::store::{Content, Head, Ty};
+use crate::written::{Written, WrittenKind};
 
-/// Definitions that were inferred together.
+/// Definitions that were inferred together, or a top-level `expect`, which has no members.
 pub(crate) struct Group {
     pub members: Vec<GlobalId>,
+    pub span: Span,
     pub uses: Vec<GlobalId>,
     /// The nodes that were made for them.
     pub nodes: Range<usize>,
@@ -45,8 +47,8 @@ impl Program {
                     .chain(names)
                     .map(|it| &self.symbols[it])
                     .collect();
-                let error =
-                    not_opaque(declaration.name.span, &head, declaration.body.ty.span, sources);
+                let body = text_of(declaration.body.ty.span, sources);
+                let error = not_opaque(head[0], declaration.name.span, &head.join(" "), body);
                 self.diagnostics.push(error);
             }
         }
@@ -71,19 +73,25 @@ impl Program {
                 tainted.extend(&group.members);
             }
             if let (Some(ty), false) = (found, is_inherited) {
-                self.diagnostics.push(self.anonymous_recursion(group.members[0], ty));
+                self.diagnostics.push(self.anonymous_recursion(group, ty));
             }
         }
     }
 
-    fn anonymous_recursion(&self, id: GlobalId, recursive: Ty) -> Diagnostic {
-        let (global, name) = (&self.globals[id], self.global_name(id));
+    fn anonymous_recursion(&self, group: &Group, recursive: Ty) -> Diagnostic {
+        let (user, label) = match group.members.first() {
+            Some(&id) => (
+                format!("`{}`", self.global_name(id)),
+                format!("its type is `{}`", Printer::show_one(self, self.globals[id].ty)),
+            ),
+            None => (
+                "this `expect`".into(),
+                format!("that type is `{}`", Printer::show_one(self, recursive)),
+            ),
+        };
         let (head, body) = Printer::as_opaque(self, recursive, "Recursive");
-        Diagnostic::error(
-            global.name.span,
-            format!("`{name}` uses a recursive type that has no name"),
-        )
-        .label(format!("its type is `{}`", Printer::show_one(self, global.ty)))
+        Diagnostic::error(group.span, format!("{user} uses a recursive type that has no name"))
+        .label(label)
         .note(RULE)
         .help(format!(
             "define one, and wrap and unwrap its values with `@Recursive`:\n    {head} := {body}"
@@ -105,13 +113,41 @@ impl Program {
     }
 }
 
-/// The error for a recursive type with a name. `head` is that name and its parameters.
-pub(crate) fn not_opaque(span: Span, head: &[&str], body: Span, sources: &Sources) -> Diagnostic {
-    let body = &sources.text(body.file)[body.start as usize..body.end as usize];
-    let error =
-        Diagnostic::error(span, format!("`{}` is a recursive type that is not opaque", head[0]));
-    error.note(RULE).help(match head[0].starts_with(char::is_uppercase) {
-        true => format!("define it as an opaque type:\n    {} := {body}", head.join(" ")),
-        false => "define it as an opaque type, with `:=`".into(),
-    })
+/// Refuses `body as name` if it recurs. `binder` is the number of that `as` in its annotation.
+pub(crate) fn refuse_recursive_as(
+    (name, span): (&str, Span),
+    (body, binder): (&Written, usize),
+    variable_name: impl Fn(usize) -> Option<String>,
+    sources: &Sources,
+) -> Option<Diagnostic> {
+    let (mut uses, mut head) = (Vec::new(), vec![name.to_owned()]);
+    if !name.starts_with(char::is_uppercase) {
+        head[0] = "Recursive".into();
+    }
+    body.walk(&mut |part| match part.kind {
+        WrittenKind::Back(it) if it == binder => uses.push(part.span),
+        WrittenKind::Variable(it) => head.extend(variable_name(it).filter(|it| !head.contains(it))),
+        _ => {}
+    });
+    uses.sort_unstable();
+    let (mut text, start) = (text_of(body.span, sources).to_owned(), body.span.start as usize);
+    let applied = if head.len() == 1 { head.join(" ") } else { format!("({})", head.join(" ")) };
+    for used in uses.iter().rev() {
+        let range = used.start as usize - start..used.end as usize - start;
+        if text[range.clone()] == *name {
+            text.replace_range(range, &applied);
+        }
+    }
+    (!uses.is_empty()).then(|| not_opaque(name, span, &head.join(" "), &text))
+}
+
+/// The error for a recursive type with a name. `head := body` is the definition to write.
+fn not_opaque(name: &str, span: Span, head: &str, body: &str) -> Diagnostic {
+    Diagnostic::error(span, format!("`{name}` is a recursive type that is not opaque"))
+        .note(RULE)
+        .help(format!("define it as an opaque type:\n    {head} := {body}"))
+}
+
+fn text_of(span: Span, sources: &Sources) -> &str {
+    &sources.text(span.file)[span.start as usize..span.end as usize]
 }

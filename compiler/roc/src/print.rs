@@ -10,6 +10,8 @@ use crate::written::WrittenKind;
 const BRIEF: usize = 40;
 /// How many parts of a type a signature shows.
 const FULL: usize = 2_000;
+/// How many levels of a type are shown. Each level copies the text of those within it.
+const DEPTH: usize = 64;
 
 /// Prints types that belong together, so that each variable has one name in all of them.
 pub(crate) struct Printer<'a> {
@@ -64,6 +66,7 @@ impl<'a> Printer<'a> {
     }
 
     /// An opaque type called `name` that wraps the recursive type `ty`: its left and right sides.
+    /// Its records and unions are closed.
     pub(crate) fn as_opaque(program: &Program, ty: Ty, name: &str) -> (String, String) {
         let ty = program.store.resolve(ty);
         let mut printer = Printer::with_limit(program, &[ty, ty], BRIEF);
@@ -114,7 +117,7 @@ impl<'a> Printer<'a> {
             return self.name(ty);
         }
         let is_abbreviated = abbreviation.is_some();
-        if self.budget == 0 {
+        if self.budget == 0 || self.path.len() == DEPTH {
             return "…".into();
         }
         self.budget -= 1;
@@ -242,7 +245,10 @@ impl<'a> Printer<'a> {
     }
 
     fn rest(&mut self, tail: Ty, kind: RowKind, is_output: bool) -> String {
-        let Some(var) = self.program.store.as_var(tail) else { return String::new() };
+        let is_definition = self.abbreviation.is_some();
+        let Some(var) = self.program.store.as_var(tail).filter(|_| !is_definition) else {
+            return String::new();
+        };
         let name = self.occurrence(tail, var);
         let is_implied =
             kind == RowKind::Union && !var.rigid && (is_output || var.sealed.is_some());

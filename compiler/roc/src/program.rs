@@ -68,6 +68,8 @@ pub(crate) struct Program {
     pub instances: FxHashMap<(DeclarationId, AbilityId), Option<Ty>>,
     /// Obligations to meet once the implementations that they depend on have been inferred.
     pub postponed: Vec<(Obligation, Span)>,
+    /// Variables that decide which implementation of an ability a use takes.
+    pub choices: Vec<(Ty, Span)>,
     /// Types whose parts have been asked for a derivable ability.
     pub derived: FxHashSet<(Ty, AbilityId)>,
     /// The canonical types of those that reach no generic variable.
@@ -85,6 +87,8 @@ pub(crate) struct Package {
 #[derive(Clone, Copy)]
 pub(crate) enum Dependency {
     Platform,
+    /// basic-cli, by the URL of a release before 0.20.
+    EarlierPlatform,
     Package(PackageId),
     /// Already reported.
     Refused,

@@ -47,3 +47,10 @@ pub(crate) fn the(noun: &str, names: &[impl AsRef<str>]) -> String {
 pub(crate) fn undefined(name: &str) -> String {
     format!("`{name}` has an annotation but no definition")
 }
+
+/// The nearest name that is longer or shorter only at its end, as `len` is for `length`.
+pub(crate) fn same_start<'a>(name: &str, known: impl Iterator<Item = &'a str>) -> Option<&'a str> {
+    let fits =
+        |it: &&str| it.len().min(name.len()) >= 3 && (it.starts_with(name) || name.starts_with(it));
+    known.filter(fits).min_by_key(|it| (it.len().abs_diff(name.len()), *it))
+}

@@ -167,6 +167,11 @@ has_entry = |dict, key, value|
 has_same_entries : Dict k v, Dict k v -> Bool where k implements Hash & Eq, v implements Eq
 has_same_entries = |a, b| len(a) == len(b) and List.all(to_list(a), |(key, value)| has_entry(b, key, value))
 
+## What a derived `is_eq` compares with the values of `model`. There are as many only if the keys are the same.
+values_in_order_of : Dict k v, Dict k v -> List v where k implements Hash & Eq
+values_in_order_of = |model, dict|
+    if len(model) == len(dict) then List.keep_oks(to_list(model), |(key, _)| get(dict, key)) else values(dict)
+
 hash_entries : h, Dict k v -> h where h implements Hasher, k implements Hash, v implements Hash
 hash_entries = |hasher, dict| Hash.hash_unordered(hasher, to_list(dict), List.walk)
 

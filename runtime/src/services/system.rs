@@ -2,10 +2,11 @@
 //!
 //! A service that can fail leaves an error code, or 0, for `coil_last_error`.
 
+use alloc::collections::BTreeSet;
 use alloc::ffi::CString;
 use alloc::vec::Vec;
 use core::ffi::{CStr, c_char, c_int, c_void};
-use core::ptr::{NonNull, null_mut};
+use core::ptr::{NonNull, null, null_mut};
 
 use super::declare::services;
 use crate::native::{libc, output};
@@ -17,7 +18,7 @@ const O_RDONLY: c_int = 0;
 const O_WRONLY_CREAT_TRUNC: c_int = 0o1101;
 const AT_FDCWD: c_int = -100;
 const AT_SYMLINK_NOFOLLOW: c_int = 0x100;
-const STATX_TYPE: u32 = 1;
+const STATX_TYPE_AND_SIZE: u32 = 0x201;
 const CLOCK_REALTIME: c_int = 0;
 const PATH_MAX: usize = 4096;
 const READ_SIZE: usize = 64 << 10;
@@ -28,7 +29,9 @@ const READ_SIZE: usize = 64 << 10;
 struct Status {
     before: [u32; 7],
     mode: u16,
-    after: [u64; 28],
+    inode: u64,
+    size: u64,
+    after: [u64; 26],
 }
 
 #[repr(C)]
@@ -36,6 +39,13 @@ struct Status {
 struct Time {
     seconds: i64,
     nanos: i64,
+}
+
+/// The start of `struct dirent`, whose name goes on to a zero.
+#[repr(C)]
+struct Entry {
+    before: [u8; 19],
+    name: c_char,
 }
 
 /// A `FILE *`.
@@ -57,6 +67,16 @@ unsafe extern "C" {
     fn getline(line: &mut *mut u8, capacity: &mut usize, stream: Stream) -> isize;
     fn feof(stream: Stream) -> c_int;
     fn fclose(stream: Stream) -> c_int;
+    fn mkdir(path: *const c_char, mode: u32) -> c_int;
+    fn rmdir(path: *const c_char) -> c_int;
+    fn scandir(
+        path: *const c_char,
+        out: &mut *mut *mut Entry,
+        filter: *const c_void,
+        order: *const c_void,
+    ) -> c_int;
+    static mut environ: *const *const c_char;
+    safe fn nanosleep(wanted: &Time, left: &mut Time) -> c_int;
     fn getenv(name: *const c_char) -> *const c_char;
     fn getcwd(buffer: *mut c_char, size: usize) -> *const c_char;
     safe fn clock_gettime(clock: c_int, out: &mut Time) -> c_int;
@@ -101,12 +121,27 @@ services! {
 
     /// The four bits of a file's mode that say what kind it is. A symbolic link is not followed.
     fn coil_file_format(path: &[u8]) -> u8 {
-        noted(|| {
-            let (path, mut status) = (c_string(path)?, Status::default());
-            // SAFETY: the path is a C string, and `Status` has the size of `struct statx`.
-            checked(unsafe { statx(AT_FDCWD, path.as_ptr(), AT_SYMLINK_NOFOLLOW, STATX_TYPE, &mut status) })?;
-            Ok((status.mode >> 12) as u8)
-        })
+        noted(|| Ok((status(path, AT_SYMLINK_NOFOLLOW)?.mode >> 12) as u8))
+    }
+
+    fn coil_file_size(path: &[u8]) -> u64 {
+        noted(|| Ok(status(path, 0)?.size))
+    }
+
+    /// The names in a folder, sorted, each with a zero after it.
+    fn coil_folder_list(path: &[u8]) -> Vec<u8> {
+        noted(|| folder_entries(&c_string(path)?))
+    }
+
+    fn coil_folder_create(path: &[u8]) {
+        // SAFETY: the path is a C string that outlives the call.
+        noted(|| checked(unsafe { mkdir(c_string(path)?.as_ptr(), 0o777) }));
+    }
+
+    /// Deletes an empty folder.
+    fn coil_folder_delete(path: &[u8]) {
+        // SAFETY: the path is a C string that outlives the call.
+        noted(|| checked(unsafe { rmdir(c_string(path)?.as_ptr()) }));
     }
 
     /// Opens a file for `coil_reader_line`, and gives its handle.
@@ -131,6 +166,20 @@ services! {
         noted(|| unsafe { copied(getenv(c_string(name)?.as_ptr())) })
     }
 
+    /// Every `NAME=value`, each with a zero after it.
+    fn coil_env_all() -> Vec<u8> {
+        let mut all = Vec::new();
+        // SAFETY: `environ` is null, or an array of C strings that ends with a null.
+        unsafe {
+            let mut next = environ;
+            while !next.is_null() && !(*next).is_null() {
+                all.extend(CStr::from_ptr(*next).to_bytes_with_nul());
+                next = next.add(1);
+            }
+        }
+        all
+    }
+
     fn coil_current_dir() -> Vec<u8> {
         let mut buffer = [0; PATH_MAX];
         // SAFETY: `getcwd` gives a C string within the buffer, or null.
@@ -142,6 +191,13 @@ services! {
         let mut now = Time::default();
         clock_gettime(CLOCK_REALTIME, &mut now);
         now.seconds.saturating_mul(1_000_000_000).saturating_add(now.nanos)
+    }
+
+    /// Pending output goes first.
+    fn coil_sleep(millis: u64) {
+        output::flush();
+        let mut left = Time { seconds: (millis / 1000) as i64, nanos: (millis % 1000) as i64 * 1_000_000 };
+        while nanosleep(&Time { ..left }, &mut left) < 0 && libc::errno() == libc::EINTR {}
     }
 }
 
@@ -164,6 +220,28 @@ fn c_string(bytes: &[u8]) -> Outcome<CString> {
 unsafe fn copied(text: *const c_char) -> Outcome<Vec<u8>> {
     // SAFETY: the caller vouches for any pointer but null.
     if text.is_null() { Err(ENOENT) } else { Ok(unsafe { CStr::from_ptr(text) }.to_bytes().into()) }
+}
+
+fn status(path: &[u8], flags: c_int) -> Outcome<Status> {
+    let (path, mut status) = (c_string(path)?, Status::default());
+    // SAFETY: the path is a C string, and `Status` has the size of `struct statx`.
+    checked(unsafe { statx(AT_FDCWD, path.as_ptr(), flags, STATX_TYPE_AND_SIZE, &mut status) })?;
+    Ok(status)
+}
+
+fn folder_entries(path: &CStr) -> Outcome<Vec<u8>> {
+    let (mut entries, mut names) = (null_mut(), BTreeSet::new());
+    // SAFETY: `scandir` takes null for its two functions. It leaves an array of as many entries as
+    // it says, and that array and each entry are blocks from `malloc`.
+    unsafe {
+        let count = checked(scandir(path.as_ptr(), &mut entries, null(), null()))?;
+        for entry in (0..count as usize).map(|index| *entries.add(index)) {
+            names.insert(CStr::from_ptr(&raw const (*entry).name).to_bytes_with_nul().to_vec());
+            libc::free(entry.cast());
+        }
+        libc::free(entries.cast());
+    }
+    Ok(names.into_iter().filter(|name| name != b".\0" && name != b"..\0").flatten().collect())
 }
 
 /// Pending output goes first, since the file may be a terminal or a pipe.

@@ -36,3 +36,5 @@ stub : Str -> Str # warning
 data = Decode.from_bytes # error
 
 Grown a := [Again (Grown (List a))] # error
+
+shortened = (List.length, Str.join) # error # error # warning

@@ -5,3 +5,4 @@ Numbers : Tree I64
 Rose := { children : List Rose }
 
 Count : List ([More Peano, Done] as Peano) # error
+Pairs a : List ([Pair a rest rest, Done] as rest) # error

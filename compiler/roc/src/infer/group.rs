@@ -41,6 +41,13 @@ type Knowledge = (Ty, Level, Option<(Kinds, usize)>);
 impl Inference<'_> {
     /// The type of one use of a definition.
     pub(super) fn use_of(&mut self, binder: Binder, span: Span) -> Ty {
+        let first = self.program.store.len();
+        let ty = self.copy_for_use(binder, span);
+        self.program.note_choices(first..self.program.store.len(), span);
+        ty
+    }
+
+    fn copy_for_use(&mut self, binder: Binder, span: Span) -> Ty {
         let ty = *self.type_of(binder);
         let Some(provisional) = self.provisional.get_mut(&binder) else {
             return self.instantiate(ty, span);

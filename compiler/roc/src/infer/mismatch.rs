@@ -160,6 +160,11 @@ impl Explainer<'_> {
         let has = |ty: Ty, label: &str| store.entry(ty, label).is_some();
         let is_result = has(*actual, "Ok") && has(*actual, "Err");
         let help = match (self.sides(), self.reason) {
+            (_, Reason::Entry)
+                if store.as_function(*actual).is_none() && self.mismatch.path.is_empty() =>
+            {
+                "there is no `Task`: an app starts from a function, as in `main! = |_args| Ok({})`"
+            }
             (_, Reason::Statement) if is_result => {
                 "handle the `Result`, pass its error on with `?`, or ignore it with `_ =`"
             }

@@ -5,6 +5,7 @@
 //! are generic, and so here are top-level values with an annotation.
 
 mod abilities;
+mod ambiguity;
 mod call;
 mod effects;
 mod exhaustive;

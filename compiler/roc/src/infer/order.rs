@@ -27,12 +27,17 @@ impl Program {
         let mut next = 0;
         while let Some(&module) = self.order.get(next) {
             let own = self.modules[module].globals.clone();
-            let (expects, used) = self.resolve_expects(module, sources);
-            let new = self.check_globals(&[own, used].concat(), sources);
-            for mut expect in expects {
+            let expects = self.resolve_expects(module, sources);
+            let used = expects.iter().flat_map(|(_, uses)| uses.iter().copied());
+            let mut new =
+                self.check_globals(&own.into_iter().chain(used).collect::<Vec<_>>(), sources);
+            for (mut expect, uses) in expects {
+                let first = self.store.len();
                 let mut inference = Inference::new(self);
                 inference.expect(&mut expect);
                 inference.check_matches(0);
+                let nodes = first..self.store.len();
+                new.push(Group { members: Vec::new(), span: expect.span, uses, nodes });
                 if self.modules[module].package == self.modules[root].package {
                     self.tests.push(Rc::new(expect));
                 }
@@ -40,6 +45,7 @@ impl Program {
             if module == root && self.modules[root].header.kind == HeaderKind::App {
                 self.entry = self.check_entry(root, sources).map(Rc::new);
             }
+            self.refuse_ambiguous_uses();
             // What the module has not decided about its values, each importer decides for itself.
             let types = new.iter().flat_map(|group| &group.members).map(|&id| self.globals[id].ty);
             self.store.generalize(&types.collect::<Vec<_>>(), 0);
@@ -81,7 +87,8 @@ impl Program {
             if is_recursive && !is_circular && self.diagnostics.len() == reported {
                 self.refuse_recursive_data(&members);
             }
-            groups.push(Group { members, uses, nodes: first..self.store.len() });
+            let span = self.globals[members[0]].name.span;
+            groups.push(Group { members, span, uses, nodes: first..self.store.len() });
         }
         Inference::new(self).discharge_postponed();
         for id in declarations {
@@ -198,20 +205,23 @@ impl Program {
         error.note("computing it would never end")
     }
 
-    /// A module's expects, and the definitions that they use.
+    /// A module's expects, each with the definitions that it uses.
     fn resolve_expects(
         &mut self,
         module: ModuleId,
         sources: &mut Sources,
-    ) -> (Vec<Expect>, Vec<GlobalId>) {
+    ) -> Vec<(Expect, Vec<GlobalId>)> {
         let written = std::mem::take(&mut self.modules[module].expects);
         let mut resolver = Resolver::new(self, module, sources);
-        let expects =
-            written.iter().map(|(span, condition)| resolver.expect(condition, *span)).collect();
-        let used: Vec<GlobalId> =
-            resolver.references.iter().map(|reference| reference.target).collect();
-        used.iter().for_each(|&id| self.globals[id].used = true);
-        (expects, used)
+        let resolve = |(span, condition): &(_, _)| {
+            let expect = resolver.expect(condition, *span);
+            (expect, resolver.references.drain(..).map(|it| it.target).collect::<Vec<_>>())
+        };
+        let expects: Vec<_> = written.iter().map(resolve).collect();
+        for &id in expects.iter().flat_map(|(_, uses)| uses) {
+            self.globals[id].used = true;
+        }
+        expects
     }
 
     /// `Main.run!(main!)`.

@@ -17,6 +17,9 @@ impl<'a> Body<'a, '_> {
         inline_failed: coil_ir::GlobalId,
     ) -> Lowered<()> {
         let holds = self.check(expect)?;
+        let heading = format!("this does not hold: {}\n", self.source(expect.condition.span));
+        let heading = self.text(&heading);
+        self.write_error(heading);
         self.show_variables(expect)?;
         let no = self.bool(false);
         self.give(no, Target::Return);

@@ -164,7 +164,12 @@ impl Lowering<'_> {
                     self.forwarder("primitive", id, &Resolved::Primitive(primitive), ty)?;
                 }
                 Work::Generated(Generated::Absent) => {
-                    let mut body = Body::new(self, "absent", &[], ty, Substitution::default());
+                    let (params, result) = match self.shape(ty) {
+                        Shape::Function { .. } => self.signature(ty),
+                        _ => (Vec::new(), ty),
+                    };
+                    let mut body =
+                        Body::new(self, "absent", &params, result, Substitution::default());
                     body.crash("an ability was used on a type that has no values");
                     body.finish(id)?;
                 }
@@ -204,6 +209,9 @@ impl Lowering<'_> {
             (_, "Bool.is_eq") => Derived::Equal,
             (_, "Hash.hash") => Derived::Hash,
             (_, "Inspect.to_inspector") => Derived::Inspector,
+            _ if matches!(self.shape(ty), Shape::Function { .. }) => {
+                return Ok(Resolved::Function(self.generated(Generated::Absent, ty)));
+            }
             _ => return Ok(Resolved::Computed(self.generated(Generated::Absent, ty))),
         };
         Ok(Resolved::Function(self.generated(Generated::Derived(derived), ty)))

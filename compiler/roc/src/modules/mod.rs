@@ -8,7 +8,7 @@ mod packages;
 
 use std::path::{Path, PathBuf};
 
-use coil_source::{Diagnostic, FileId, LoadError, Sources, Span};
+use coil_source::{Diagnostic, FileId, LoadError, Sources, Span, closest};
 
 pub(crate) use self::declare::duplicate;
 use crate::library;
@@ -17,6 +17,7 @@ use crate::program::{
 };
 use crate::resolve::builtin_type;
 use crate::syntax::{self, Symbol, ast};
+use crate::wording::same_start;
 
 /// The modules that a program may name without importing them.
 pub(crate) const BUILT_IN: [&str; 10] =
@@ -142,7 +143,13 @@ impl Program {
             Some(span) => error
                 .also(span, "it is defined here")
                 .help(format!("add `{text}` to the list in that module's header")),
-            None => error.suggest(text, module.exposes.iter().map(|&name| &self.symbols[name])),
+            None => {
+                let exposed = module.exposes.iter().map(|&name| &self.symbols[name]);
+                match closest(text, exposed.clone()).or_else(|| same_start(text, exposed)) {
+                    Some(meant) => error.help(format!("did you mean `{meant}`?")),
+                    None => error,
+                }
+            }
         });
     }
 
@@ -169,10 +176,15 @@ impl Program {
         };
         match self.dependency(package, shorthand, &name, sources) {
             Dependency::Refused => None,
-            Dependency::Platform if library::platform_source(&name).is_some() => {
+            Dependency::EarlierPlatform if name == "Env" => {
+                self.load_built_in("EarlierEnv", true, sources)
+            }
+            Dependency::Platform | Dependency::EarlierPlatform
+                if library::platform_source(&name).is_some() =>
+            {
                 self.load_built_in(&name, true, sources)
             }
-            Dependency::Platform => {
+            Dependency::Platform | Dependency::EarlierPlatform => {
                 let message = format!("the built-in basic-cli platform has no module `{name}`");
                 self.diagnostics.push(Diagnostic::error(span, message));
                 None

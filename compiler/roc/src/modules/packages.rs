@@ -102,7 +102,8 @@ impl Program {
         if location.contains("basic-cli")
             && (entry.is_platform || is_url || location == "basic-cli")
         {
-            return Ok(Dependency::Platform);
+            let is_earlier = minor_version(location).is_some_and(|minor| minor < 20);
+            return Ok(if is_earlier { Dependency::EarlierPlatform } else { Dependency::Platform });
         }
         if entry.is_platform {
             let error = Diagnostic::error(span, "custom platforms are not supported");
@@ -133,4 +134,9 @@ impl Program {
         }
         Ok(Dependency::Package(self.add_package(file, &header, sources)))
     }
+}
+
+/// The 19 in `.../download/0.19.0/...`.
+fn minor_version(url: &str) -> Option<u32> {
+    url.split_once("/download/0.")?.1.split_once('.')?.0.parse().ok()
 }

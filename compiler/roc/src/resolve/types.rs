@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::Resolver;
 use crate::modules::refuse_by_name;
-use crate::nominal::not_opaque;
+use crate::nominal::refuse_recursive_as;
 use crate::program::{AbilityId, AnnotationId, TypeName};
 use crate::store::{Head, Kinds, Number, RowKind};
 use crate::syntax::Symbol;
@@ -210,14 +210,12 @@ impl Resolver<'_> {
         scope.binders.push((name.symbol, parameters.iter().map(|it| it.symbol).collect()));
         let body = self.written(body, scope);
         if self.program.recursion == Recursion::Nominal {
-            let mut recurs = false;
-            body.walk(&mut |part| {
-                recurs |= matches!(part.kind, WrittenKind::Back(it) if it == binder)
-            });
-            if recurs {
-                let head: Vec<&str> =
-                    [&name].into_iter().chain(parameters).map(|it| self.text(it.symbol)).collect();
-                self.report(not_opaque(name.span, &head, body.span, self.sources));
+            let variable_name = |at: usize| Some(self.text(scope.variables[at].name?).to_owned());
+            let named = (self.text(name.symbol), name.span);
+            if let Some(error) =
+                refuse_recursive_as(named, (&body, binder), variable_name, self.sources)
+            {
+                self.report(error);
             }
         }
         WrittenKind::Recursive(Box::new(body))

@@ -1,7 +1,7 @@
 ## The functions of `Path`, for files that are named by a string.
 module [
     IOErr, read_bytes!, read_utf8!, write_bytes!, write_utf8!, delete!, rename!,
-    type!, exists!, is_file!, is_dir!, is_sym_link!,
+    type!, exists!, is_file!, is_dir!, is_sym_link!, size_in_bytes!,
     Reader, open_reader!, open_reader_with_capacity!, read_line!,
 ]
 
@@ -40,6 +40,9 @@ is_dir! = |name| Path.is_dir!(Path.from_str(name))
 is_sym_link! : Str => Result Bool [PathErr IOErr]
 is_sym_link! = |name| Path.is_sym_link!(Path.from_str(name))
 
+size_in_bytes! : Str => Result U64 [PathErr IOErr]
+size_in_bytes! = |name| Host.checked!(coil_file_size!(name)) |> Result.map_err(PathErr)
+
 ## A file that is read a line at a time. It stays open until its end has been read.
 Reader := { handle : U64, path : Path.Path }
 
@@ -58,5 +61,6 @@ read_line! : Reader => Result (List U8) [FileReadErr Path.Path IOErr]
 read_line! = |@Reader({ handle, path })|
     Host.checked!(coil_reader_line!(handle)) |> Result.map_err(|cause| FileReadErr(path, cause))
 
+coil_file_size! : Str => U64
 coil_reader_open! : Str => U64
 coil_reader_line! : U64 => List U8

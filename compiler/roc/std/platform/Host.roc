@@ -17,5 +17,9 @@ checked! = |answer|
         38 | 95 -> Err(Unsupported)
         code -> Err(Other("${Str.from_utf8_lossy(coil_error_text(code))} (os error ${Num.to_str(code)})"))
 
+## The strings that a service has given, each with a zero after it.
+strings : List U8 -> List (List U8)
+strings = |bytes| List.split_on(bytes, 0) |> List.drop_last(1)
+
 coil_last_error! : {} => I32
 coil_error_text : I32 -> List U8

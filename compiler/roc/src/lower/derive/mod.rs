@@ -99,10 +99,23 @@ impl Lowering<'_> {
             .then_some(repr)
     }
 
+    /// What the walk visits of each entry, if it looks inside this `Dict` or `Set`. A hash must not
+    /// depend on the order of entries, and equality finds keys by their hashes, so those are calls.
+    fn table_parts(&self, derived: Derived, ty: TypeId) -> Option<Vec<TypeId>> {
+        let Shape::Nominal { name, args, .. } = self.shape(ty) else { return None };
+        match (derived, &**name) {
+            (Derived::Text, "Dict.Dict" | "Set.Set") => Some(args.clone()),
+            (Derived::Equal, "Dict.Dict") => Some(vec![args[1]]),
+            _ => None,
+        }
+    }
+
     /// The types that the walk goes on to.
     fn parts(&mut self, derived: Derived, ty: TypeId) -> Vec<TypeId> {
         match self.shape(ty) {
-            Shape::Nominal { .. } => self.derives_from(derived, ty).into_iter().collect(),
+            Shape::Nominal { .. } => self
+                .table_parts(derived, ty)
+                .unwrap_or_else(|| self.derives_from(derived, ty).into_iter().collect()),
             Shape::Function { .. } => vec![],
             shape => shape.children().collect(),
         }

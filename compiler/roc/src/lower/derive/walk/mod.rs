@@ -8,9 +8,11 @@
 //! Tree left,  Text " ",  I64 5,  Text " ",  Tree right,  Text ")"
 //! ```
 //!
-//! A custom implementation, such as that of `Dict`, is an ordinary call.
+//! A custom implementation is an ordinary call, but for some of those of `Dict` and `Set`.
 
-use coil_ir::{Arithmetic, Compare, Op, Overflow, Sequence, Value, Variable};
+mod collections;
+
+use coil_ir::{Compare, Op, Sequence, Value, Variable};
 use coil_types::{Int, Shape, TypeId, Variant};
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
@@ -163,7 +165,12 @@ impl<'w, 'a, 'l> Walk<'w, 'a, 'l> {
                 let content = Step::Part(content, self.project(Op::Load(0), values));
                 self.sequence(vec![content])
             }
-            Shape::List(item) => self.list(item, values),
+            Shape::List(item) => self.items(&[item], values, ["[", "]"]),
+            Shape::Nominal { .. }
+                if let Some(parts) = self.body.program.table_parts(self.derived, ty) =>
+            {
+                self.table(ty, &parts, values)
+            }
             Shape::Tagged(variants) => {
                 if variants.len() > 1 && self.derived != Derived::Text {
                     let tags = values
@@ -201,49 +208,6 @@ impl<'w, 'a, 'l> Walk<'w, 'a, 'l> {
         self.advance(helper, ty, values[0])
     }
 
-    /// Items that wait on the list go there from last to first.
-    fn list(&mut self, item: TypeId, lists: &[Value]) -> Lowered<()> {
-        let lengths: Vec<Value> = lists.iter().map(|&list| self.body.len(list)).collect();
-        let (length, count_type) = (lengths[0], self.body.builder.type_of(lengths[0]));
-        self.perform(if self.derived == Derived::Text {
-            Step::Text("[".into())
-        } else {
-            Step::Part(count_type, lengths)
-        })?;
-        let waits = self.recursive.contains(&item);
-        if waits {
-            self.postpone(Step::Text("]".into()));
-        }
-        let (head, [more, separate, each, done]) =
-            (self.body.builder.block(&[count_type]), self.body.blocks());
-        self.body.builder.jump(head, &[length]);
-        self.body.builder.switch_to(head);
-        let (left, zero) = (self.body.builder.block_param(head, 0), self.body.count(0));
-        let is_done = self.body.compare(Compare::Equal, left, zero);
-        self.body.builder.branch(is_done, done, more);
-
-        self.body.builder.switch_to(more);
-        let is_first = self.body.compare(Compare::Equal, left, length);
-        self.body.builder.branch(is_first, each, separate);
-        self.body.builder.switch_to(separate);
-        self.take(Step::Text(", ".into()), waits)?;
-        self.body.builder.jump(each, &[]);
-
-        self.body.builder.switch_to(each);
-        let fewer = self.body.minus(left, 1);
-        let subtract = Op::Arithmetic(Arithmetic::Sub, Overflow::Wrap);
-        let index = if waits { fewer } else { self.body.emit_like(subtract, &[length, left]) };
-        let items = lists
-            .iter()
-            .map(|&list| self.body.project(Op::Sequence(Sequence::Get), &[list, index]))
-            .collect();
-        self.take(Step::Part(item, items), waits)?;
-        self.body.builder.jump(head, &[fewer]);
-
-        self.body.builder.switch_to(done);
-        if waits { Ok(()) } else { self.perform(Step::Text("]".into())) }
-    }
-
     /// Switches on the first of some values that are all of one variant.
     fn each_variant(
         &mut self,
@@ -274,14 +238,6 @@ impl<'w, 'a, 'l> Walk<'w, 'a, 'l> {
         let later = steps.split_off(steps.iter().position(waits).unwrap_or(steps.len()));
         steps.into_iter().try_for_each(|step| self.perform(step))?;
         later.into_iter().rev().for_each(|step| self.postpone(step));
-        Ok(())
-    }
-
-    fn take(&mut self, step: Step, waits: bool) -> Lowered<()> {
-        if !waits {
-            return self.perform(step);
-        }
-        self.postpone(step);
         Ok(())
     }
 
