@@ -94,8 +94,9 @@ const RECIPES: [(Type, &[&str]); 13] = [
     ("Fields", &["record(kids: $Trees, name: $Str, next: $Tree)"]),
 ];
 
-/// The variants of each union, with the types of their payloads.
 type Variants = &'static [(&'static str, &'static [Type])];
+
+/// The variants of each union, with the types of their payloads.
 const UNIONS: [(Type, Variants); 2] = [
     (
         "Tree",
