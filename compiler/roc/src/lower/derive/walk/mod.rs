@@ -12,9 +12,9 @@
 
 mod collections;
 
-use coil_ir::{Compare, Op, Sequence, Value, Variable};
+use coil_ir::{Block, Compare, Op, Sequence, Value, Variable};
 use coil_types::{Int, Shape, TypeId, Variant};
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
 
 use super::{Derived, wrapper_name};
@@ -126,20 +126,33 @@ impl<'w, 'a, 'l> Walk<'w, 'a, 'l> {
         let task = body.project(Op::Sequence(Sequence::Get), &[tasks, last]);
         let rest = body.emit_like(Op::Sequence(Sequence::Slice), &[tasks, zero, last]);
         body.builder.set(self.tasks, rest);
-        self.each_variant(self.task_type, &[task], |walk, number, payload| {
-            let values: Vec<Value> = payload.into_iter().map(|(_, values)| values[0]).collect();
-            match (number as usize).checked_sub(1).map(|index| walk.waiting[index]) {
-                Some(ty) if walk.recursive.contains(&ty) => walk.visit(ty, &values),
-                Some(ty) => walk.perform(Step::Part(ty, values)),
-                None => {
-                    values.into_iter().for_each(|text| walk.append(text));
-                    Ok(())
-                }
-            }
-        })?;
-        self.body.builder.jump(head, &[]);
+        let blocks = self.body.switch_on_variants(task, self.waiting.len() + 1);
+        for (block, variant) in blocks.into_iter().zip(0..) {
+            self.body.builder.switch_to(block);
+            self.resume(task, variant)?;
+            self.body.builder.jump(head, &[]);
+        }
         self.body.builder.switch_to(done);
         Ok(())
+    }
+
+    /// Does a task that is of this variant.
+    fn resume(&mut self, task: Value, variant: u32) -> Lowered<()> {
+        let Shape::Tagged(variants) = self.body.program.shape(self.task_type) else {
+            unreachable!("a task is a union")
+        };
+        let fields = 0..variants[variant as usize].payload.len() as u32;
+        let values: Vec<Value> = fields
+            .map(|field| self.body.project(Op::Payload { variant, field }, &[task]))
+            .collect();
+        match (variant as usize).checked_sub(1).map(|index| self.waiting[index]) {
+            Some(ty) if self.recursive.contains(&ty) => self.visit(ty, &values),
+            Some(ty) => self.perform(Step::Part(ty, values)),
+            None => {
+                values.into_iter().for_each(|text| self.append(text));
+                Ok(())
+            }
+        }
     }
 
     fn visit(&mut self, ty: TypeId, values: &[Value]) -> Lowered<()> {
@@ -180,14 +193,13 @@ impl<'w, 'a, 'l> Walk<'w, 'a, 'l> {
                     let tag_type = self.body.program.intern(Shape::Int(Int::U32));
                     self.perform(Step::Part(tag_type, tags))?;
                 }
-                self.each_variant(ty, values, |walk, number, payload| {
-                    walk.sequence(tagged(&variants[number as usize].name, payload))
-                })
+                self.union(&variants, values)
             }
             Shape::Nominal { name, .. }
                 if let Some(repr) = self.body.program.derives_from(self.derived, ty) =>
             {
-                self.sequence(tagged(&wrapper_name(&name), vec![(repr, values.to_vec())]))
+                self.perform(Step::Text(opening(&wrapper_name(&name), 1)))?;
+                self.sequence(after_opening(vec![(repr, values.to_vec())]))
             }
             shape => self.leaf(ty, &shape, values),
         }
@@ -208,24 +220,38 @@ impl<'w, 'a, 'l> Walk<'w, 'a, 'l> {
         self.advance(helper, ty, values[0])
     }
 
-    /// Switches on the first of some values that are all of one variant.
-    fn each_variant(
-        &mut self,
-        ty: TypeId,
-        values: &[Value],
-        mut case: impl FnMut(&mut Self, u32, Vec<(TypeId, Vec<Value>)>) -> Lowered<()>,
-    ) -> Lowered<()> {
-        let Shape::Tagged(variants) = self.body.program.shape(ty).clone() else {
-            unreachable!("given a union")
-        };
-        let (blocks, [join]) =
-            (self.body.switch_on_variants(values[0], variants.len()), self.body.blocks());
-        for ((block, variant), number) in blocks.into_iter().zip(variants).zip(0..) {
+    /// Takes values that are all of one variant. Variants that hold the same types share their
+    /// code, since the time to allocate registers grows with the square of a function's size.
+    fn union(&mut self, variants: &[Variant<TypeId>], values: &[Value]) -> Lowered<()> {
+        let mut shared = IndexMap::<&[TypeId], Block, FxBuildHasher>::default();
+        let blocks = self.body.switch_on_variants(values[0], variants.len());
+        for ((block, Variant { name, payload }), variant) in
+            blocks.into_iter().zip(variants).zip(0..)
+        {
             self.body.builder.switch_to(block);
-            let part =
-                |(ty, field)| (ty, self.project(Op::Payload { variant: number, field }, values));
-            let payload = variant.payload.into_iter().zip(0..).map(part).collect();
-            case(self, number, payload)?;
+            let fields = 0..payload.len() as u32;
+            let mut args: Vec<Value> = fields
+                .flat_map(|field| self.project(Op::Payload { variant, field }, values))
+                .collect();
+            if self.derived == Derived::Text {
+                args.push(self.body.text(&opening(name, payload.len())));
+            }
+            let builder = &mut self.body.builder;
+            let types: Vec<TypeId> = args.iter().map(|&arg| builder.type_of(arg)).collect();
+            let target = *shared.entry(payload).or_insert_with(|| builder.block(&types));
+            builder.jump(target, &args);
+        }
+        let [join] = self.body.blocks();
+        for (payload, block) in shared {
+            self.body.builder.switch_to(block);
+            let mut params = (0..).map(|index| self.body.builder.block_param(block, index));
+            let parts =
+                payload.iter().map(|&ty| (ty, params.by_ref().take(values.len()).collect()));
+            let steps = after_opening(parts.collect());
+            if self.derived == Derived::Text {
+                self.append(self.body.builder.block_param(block, payload.len()));
+            }
+            self.sequence(steps)?;
             self.body.builder.jump(join, &[]);
         }
         self.body.builder.switch_to(join);
@@ -310,13 +336,18 @@ impl<'w, 'a, 'l> Walk<'w, 'a, 'l> {
     }
 }
 
-/// `Name`, or `(Name a b)`.
-fn tagged(name: &str, payload: Vec<(TypeId, Vec<Value>)>) -> Vec<Step> {
-    if payload.is_empty() {
-        return vec![Step::Text(name.into())];
-    }
-    let parts = payload.into_iter().map(|(ty, values)| (String::new(), Step::Part(ty, values)));
-    enclosed(&format!("({name} "), parts.collect(), " ", ")")
+/// `Name`, or the `(Name ` of `(Name a b)`.
+fn opening(name: &str, parts: usize) -> String {
+    if parts == 0 { name.into() } else { format!("({name} ") }
+}
+
+/// The `a b)` of `(Name a b)`.
+fn after_opening(payload: Vec<(TypeId, Vec<Value>)>) -> Vec<Step> {
+    let last = payload.len();
+    let steps = |((ty, values), position)| {
+        [Step::Part(ty, values), Step::Text(if position == last { ")" } else { " " }.into())]
+    };
+    payload.into_iter().zip(1..).flat_map(steps).collect()
 }
 
 /// Parts, each after its label, between brackets.
