@@ -71,6 +71,8 @@ fn each_mode_reports_more_than_the_one_before() {
         local n: number = 'one' -- nonstrict
         local function double(x) return x * 2 end
         double({}) -- default
+        local function either(x) if x then return 1 end return {} end
+        print(either(true) + 1) -- default
         local row = { 'total', 3 }
         print(row[2] * 2) -- strict
         print(({ a = 1 }).b) -- strict";

@@ -114,3 +114,33 @@ function Stack.fill(self: Stack)
 end
 function Stack.push(self: Stack, item: number) end
 local bare: Stack = { items = {} } -- wrong
+
+local function describe(shape: Shape, side: "left" | "right")
+	if shape.kind == "circle" then
+		print(side == "rihgt") -- wrong
+	else
+		local _: never = shape -- wrong
+	end
+end
+local ok, doubled = pcall(function(n: number) return n * 2 end, 1)
+print(if ok then doubled:upper() else doubled.message) -- wrong
+pcall(sign, "one") -- wrong
+print(("%5.1f%% %s"):format("half", "done")) -- wrong
+print(string.format("%d of %*", 1)) -- wrong
+for at, word in ("a (b)"):gmatch("()[]()]%b()(%a)") do
+	print(at + #word)
+	print(word + 1) -- wrong
+end
+local function forward(written: (number) -> (), ...: number)
+	written(...)
+	written(1, ...) -- wrong
+end
+local function field<T, K>(record: T, key: K): index<T, K>
+	return record[key]
+end
+local function plus<T>(a: T, b: T): add<T, T>
+	return a + b
+end
+local mixed = { count = plus(1, 2), name = "n" }
+local _: number = field(mixed, "count")
+local _: number = field(mixed, "name") -- wrong

@@ -62,3 +62,12 @@ local best = nil
 for _, n in { 1, 2 } do
 	best = n
 end
+local function first_present(items)
+	for _, item in ipairs(items) do
+		if item then
+			return item.size + 1, items[1]
+		end
+	end
+	return 0, items[1]
+end
+local operators = { ["+"] = 1 }

@@ -142,7 +142,7 @@ export type Globals = {
 		byte: (string, number?, number?) -> ...number,
 		char: (...number) -> string,
 		find: (string, pattern: string, start: number?, plain: boolean?) -> (number?, any, ...any),
-		format: (string, ...any) -> string,
+		format: (string, ...unknown) -> string,
 		gmatch: (string, pattern: string) -> () -> ...any,
 		gsub: (string, pattern: string, replacement: any, count: number?) -> (string, number),
 		len: (string) -> number,
@@ -154,7 +154,7 @@ export type Globals = {
 		reverse: (string) -> string,
 		split: (string, separator: string?) -> { string },
 		sub: (string, number?, number?) -> string,
-		unpack: (string, data: string, start: number?) -> ...any,
+		unpack: (string, data: string, start: number?) -> (any, ...any),
 		upper: (string) -> string,
 	},
 

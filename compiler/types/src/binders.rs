@@ -1,6 +1,6 @@
 //! Canonical numbers for bound variables.
 //!
-//! After Gauthier and Pottier, "Numbering matters" (2004): if each binder takes its number from the
+//! The idea is credited to Gauthier and Pottier (2004). If each binder takes its number from the
 //! variables that are free beneath it, and from nothing else, then types are equal up to renaming exactly
 //! when their numbered unrollings are equal as plain trees. Here a binder takes the least numbers that are
 //! not free beneath it, which keeps the graph finite even when a cycle hands its variable on:

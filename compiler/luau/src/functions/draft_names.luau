@@ -1,7 +1,7 @@
 --!strict
 -- The method names of the first proposal for type functions, in terms of those that Luau shipped.
 
-local methods: { [string]: any } = ...
+local methods: { [string]: any }, host: { key: (any) -> any } = ...
 
 for _, tag in ipairs({ "nil", "boolean", "number", "string", "thread", "buffer", "table", "function" }) do
 	methods["is" .. tag] = function(self: any): boolean
@@ -48,10 +48,13 @@ end
 
 function methods.getindexer(self: any): { [any]: any }
 	local indexer = self:indexer()
-	return if indexer then { [indexer.index] = indexer.readresult or indexer.writeresult } else {}
+	return if indexer then { [host.key(indexer.index)] = indexer.readresult or indexer.writeresult } else {}
 end
 
 methods.getname = methods.name
 methods.getparent = methods.readparent
+methods.getIndexer = methods.getindexer
+methods.isTable = methods.istable
+methods.isStringSingleton = methods.isstringsingleton
 methods.getProps = methods.getprops
 methods.getValue = methods.getvalue

@@ -3,10 +3,10 @@
 use coil_types::{Access, Indexer, Literal, Pack, Property, Shape, Signature, Table, Tail};
 use mlua::Value;
 
-use super::Failure;
 use super::request::{Functions, Handle, Reply, Request};
 use super::session::NodeId;
 use super::show::show;
+use super::{Failure, vm};
 
 pub(super) const ALL: Functions = &[
     ("is", is),
@@ -198,6 +198,7 @@ fn properties(request: &mut Request<'_>) -> Reply {
     for Property { name, access } in read_table(request, |table| table.properties.clone())? {
         request.session.spend(name.len() / 16)?;
         let key = request.make(Shape::Singleton(Literal::Str(name.as_bytes().into())))?;
+        let key = vm::key(request, key)?;
         all.raw_set(key, request.give_record(&[("read", access.read), ("write", access.write)])?)?;
     }
     Ok(Value::Table(all))

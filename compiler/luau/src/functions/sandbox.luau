@@ -11,8 +11,10 @@ type Host = {
 	outOfMemory: () -> (),
 	-- The text of an error that the host raised.
 	message: (error: any) -> any,
-	-- A number that orders types by their making.
-	serial: (value: any) -> number,
+	-- Text that puts types in a fixed order.
+	rank: (value: any) -> string,
+	-- The one value that stands for a type, and for all that equal it, as a key.
+	key: (value: any) -> any,
 }
 
 local host: Host = ...
@@ -50,7 +52,7 @@ local function orderedKeys(source: any): { any }?
 	end
 	local ranks = {}
 	for _, key in ipairs(keys) do
-		ranks[key] = if typeof(key) == "type" then host.serial(key) elseif type(key) == "boolean" then tostring(key) else key
+		ranks[key] = if typeof(key) == "type" then host.rank(key) elseif type(key) == "boolean" then tostring(key) else key
 	end
 	rawSort(keys, function(a: any, b: any): boolean
 		if typeof(a) ~= typeof(b) then
@@ -101,6 +103,10 @@ local function orderedLoop(iterator: any, state: any, control: any): (any, any, 
 		end
 	end
 	return iterator, state, control
+end
+
+local function asKey(value: any): any
+	return if typeof(value) == "type" then host.key(value) else value
 end
 
 -- Running out of steps stops a caller by itself, at its next step. Running out of memory must too.
@@ -184,6 +190,7 @@ library.string.format = function(pattern: string, ...: any): string
 end
 
 local globals: { [string]: any } = {
+	__coil_key = asKey,
 	__coil_ordered = orderedLoop,
 	next = orderedNext,
 	pairs = orderedPairs,
@@ -199,6 +206,14 @@ function globals.print(...: any)
 	host.print(table.concat(parts, "\t"))
 end
 
+function globals.rawget(source: any, key: any): any
+	return rawget(source, asKey(key))
+end
+
+function globals.rawset(target: any, key: any, value: any): any
+	return rawset(target, asKey(key), value)
+end
+
 function globals.pcall(...: any): (boolean, ...any)
 	return caught(pcall(...))
 end
@@ -209,7 +224,7 @@ function globals.xpcall(body: any, handler: any, ...: any): (boolean, ...any)
 	end, ...))
 end
 
-local kept = "assert bit32 buffer error getmetatable ipairs math rawequal rawget rawlen rawset select "
+local kept = "assert bit32 buffer error getmetatable ipairs math rawequal rawlen select "
 	.. "setmetatable string table tonumber type typeof unpack utf8"
 for name in string.gmatch(kept, "%S+") do
 	globals[name] = _G[name]

@@ -41,6 +41,8 @@ pub(super) struct Session {
     nodes: Vec<Node>,
     /// The nodes that stand for the parts of canonical types. The function only gets copies of them.
     parts: FxHashMap<TypeId, NodeId>,
+    /// The first node of each type that has been used as the key of a table.
+    keys: FxHashMap<TypeId, NodeId>,
     generic_names: IndexSet<Name>,
 }
 
@@ -80,6 +82,7 @@ impl Session {
             steps_left: STEP_LIMIT,
             nodes: constants.into_iter().chain(primitives).map(node).collect(),
             parts: FxHashMap::default(),
+            keys: FxHashMap::default(),
             generic_names: IndexSet::new(),
         }
     }
@@ -221,6 +224,24 @@ impl Session {
         let grown = (self.types.len() - types_before).saturating_sub(done);
         self.spend(4 * NODE_COST * (done + edges + grown))?;
         Ok(normalized[ids[0]])
+    }
+
+    /// The node that stands for this one as a key. A type that may still be being built is its own.
+    pub(super) fn key(&mut self, node: NodeId) -> NodeId {
+        let ty = match &self.nodes[node.0] {
+            Node { canonical: Some(ty), .. } => *ty,
+            Node {
+                shape: Some(Shape::Table(_) | Shape::Signature(_) | Shape::Variable(_)),
+                ..
+            } => {
+                return node;
+            }
+            Node { shape: Some(leaf), .. } if leaf.children().len() == 0 => {
+                self.types.intern(leaf.map(|_| unreachable!("it has no children")))
+            }
+            _ => return node,
+        };
+        *self.keys.entry(ty).or_insert(node)
     }
 
     /// The type that the function returns.

@@ -9,13 +9,17 @@ use crate::syntax::lexer::{Kind, Token, tokenize};
 /// A chunk that returns the function. Its lines are numbered from that of the declaration.
 ///
 /// Each `for .. in x do` becomes `for .. in __coil_ordered(x) do`. The VM orders the keys of a table by
-/// their hashes, which for types are addresses, and so would differ from run to run.
+/// their hashes, which for types are addresses, and so would differ from run to run. Likewise each `[k]`
+/// becomes `[__coil_key(k)]`, so that equal types are one key.
 pub(super) fn chunk(definition: &Definition, sources: &Sources) -> String {
     let Definition { name, body } = definition;
     let text = text_at(*body, sources);
     let mut insertions = Vec::new();
     for (start, end) in iterated_lists(*body, text) {
         insertions.extend([(start, " __coil_ordered("), (end, ") ")]);
+    }
+    for (start, end) in computed_keys(*body, text) {
+        insertions.extend([(start, "__coil_key("), (end, ")")]);
     }
     insertions.sort_unstable();
 
@@ -86,4 +90,31 @@ fn iterated_lists(body: Span, text: &str) -> Vec<(usize, usize)> {
         }
     }
     lists
+}
+
+/// Where the keys in square brackets start and end, but for those that plainly are no types.
+fn computed_keys(body: Span, text: &str) -> Vec<(usize, usize)> {
+    let tokens = tokens(body, text);
+    let word =
+        |at: usize| tokens.get(at).map_or("", |it| &text[it.start as usize..it.end as usize]);
+    let starts_item = |at: usize| matches!(word(at.wrapping_sub(1)), "{" | "," | ";");
+    let (mut keys, mut open) = (Vec::new(), Vec::new());
+    for at in 0..tokens.len() {
+        match word(at) {
+            "[" | "@[" => open.push(at),
+            "]" if let Some(first) = open.pop() => {
+                let before = word(first.wrapping_sub(1));
+                let has_access = matches!(before, "read" | "write") && starts_item(first - 1);
+                let is_annotation = word(at + 1) == ":" && (starts_item(first) || has_access);
+                let is_attribute = word(first) == "@[" || before == "@";
+                let is_plain = word(first + 1) == "#"
+                    || (first + 2 == at && tokens[at - 1].kind != Kind::Name);
+                if !is_annotation && !is_attribute && !is_plain {
+                    keys.push((tokens[first].end as usize, tokens[at].start as usize));
+                }
+            }
+            _ => {}
+        }
+    }
+    keys
 }

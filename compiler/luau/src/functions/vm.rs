@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use coil_source::FileId;
-use coil_types::{Name, TypeId, Types};
+use coil_types::{Literal, Name, Shape, TypeId, Types};
 use mlua::{Function, Lua, LuaOptions, MultiValue, StdLib, Table, Value, VmState};
 use rustc_hash::FxHashMap;
 
@@ -59,9 +59,10 @@ impl Vm {
         let session = Rc::new(RefCell::new(Session::new(Types::new())));
 
         let methods = request::library(&lua, &session, "type.", methods::ALL)?;
-        lua.load(include_str!("draft_names.luau")).set_name(INTERNAL).call::<()>(&methods)?;
-        request::register(&lua, &session, methods)?;
         let host = request::library(&lua, &session, "", HOST)?;
+        let draft_names = lua.load(include_str!("draft_names.luau")).set_name(INTERNAL);
+        draft_names.call::<()>((&methods, &host))?;
+        request::register(&lua, &session, methods)?;
         host.set("types", constructors::library(&lua, &session)?)?;
         host.set("message", lua.create_function(message_of)?)?;
         let new_scope = lua.load(include_str!("sandbox.luau")).set_name(INTERNAL).call(&host)?;
@@ -133,6 +134,7 @@ impl Vm {
         let function = self.functions[function].clone()?;
         let args: Vec<Handle> =
             args.iter().map(|&arg| Handle(self.session.borrow_mut().argument(arg))).collect();
+        self.lua.set_named_registry_value(KEYS, self.lua.create_table()?)?;
         self.session.borrow_mut().collect_at = self.lua.used_memory() + GARBAGE_LIMIT;
         self.lua.set_memory_limit(self.lua.used_memory() + MEMORY_LIMIT)?;
         let returned = self.lua.scope(|scope| {
@@ -142,6 +144,7 @@ impl Vm {
             function.call(mlua::Variadic::from(args))
         });
         self.lua.set_memory_limit(0)?;
+        self.lua.unset_named_registry_value(KEYS)?;
         if self.lua.used_memory() > GARBAGE_LIMIT / 2 {
             collect(&self.lua)?;
         }
@@ -182,11 +185,35 @@ const HOST: request::Functions = &[
         Ok(Value::Nil)
     }),
     ("outOfMemory", |request| Err(request.session.stop(memory_limit()))),
-    ("serial", serial),
+    ("rank", rank),
+    ("key", |request| key(request, request.arg(0))),
 ];
 
-fn serial(request: &mut Request<'_>) -> Reply {
-    Ok(Value::Number(request.ty(0)?.index() as f64))
+/// The registry's table from each node that has been used as a key to the value that stands for it.
+const KEYS: &str = "keys";
+
+/// The value that stands for a type, and for all that equal it, as the key of a table.
+pub(super) fn key(request: &mut Request<'_>, value: Value) -> Reply {
+    let Some(Handle(node)) = Handle::of(&value) else { return Ok(value) };
+    let keys: Table = request.lua.named_registry_value(KEYS)?;
+    if let Some(known) = keys.raw_get(node.index())? {
+        return Ok(known);
+    }
+    let first: Option<Value> = keys.raw_get(request.session.key(node).index())?;
+    let key = first.unwrap_or(value);
+    keys.raw_set(node.index(), &key)?;
+    Ok(key)
+}
+
+/// Text that orders strings by name, and before them other types by their making.
+fn rank(request: &mut Request<'_>) -> Reply {
+    let node = request.ty(0)?;
+    let rank = match request.session.shape(node)? {
+        Shape::Singleton(Literal::Str(name)) => [b"1", &name[..]].concat(),
+        _ => format!("0{:020}", node.index()).into_bytes(),
+    };
+    request.session.spend(rank.len() / 64)?;
+    Ok(Value::String(request.lua.create_string(rank)?))
 }
 
 fn memory_limit() -> String {

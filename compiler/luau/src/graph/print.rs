@@ -1,6 +1,6 @@
 //! Types in Luau's own syntax.
 
-use coil_types::{Access, Pack, Shape, Signature, Table, Tail, Variable};
+use coil_types::{Access, Literal, Pack, Shape, Signature, Table, Tail, Variable};
 use indexmap::IndexSet;
 
 use super::{Graph, Node, Origin, Ty};
@@ -75,7 +75,7 @@ impl Printer<'_> {
                 self.applied(name, args)
             }
             Shape::Union(members) => self.union(members),
-            Shape::Intersection(parts) => self.list(parts, Self::operand).join(" & "),
+            Shape::Intersection(parts) => self.list(parts, Self::factor).join(" & "),
             Shape::Negation(inner) => format!("~{}", self.operand(*inner)),
             Shape::Table(table) => self.table(table, origin),
             Shape::Signature(signature) => self.signature(signature),
@@ -127,6 +127,12 @@ impl Printer<'_> {
         }
     }
 
+    /// A part of an intersection, where even `T?` needs parentheses.
+    fn factor(&mut self, ty: Ty) -> String {
+        let text = self.operand(ty);
+        if text.ends_with('?') { format!("({text})") } else { text }
+    }
+
     fn union(&mut self, members: &[Ty]) -> String {
         let mut flat = IndexSet::new();
         let mut pending: Vec<_> = members.iter().rev().copied().collect();
@@ -157,7 +163,7 @@ impl Printer<'_> {
                 parts.push(ELIDED.to_owned());
                 break;
             }
-            parts.extend(self.place(&format!("{}: ", property.name), property.access, origin));
+            parts.extend(self.place(&format!("{}: ", key(&property.name)), property.access, origin));
         }
         if let Some(indexer) = table.indexer {
             let is_array = parts.is_empty() && self.resolve(indexer.key) == Ty::NUMBER;
@@ -207,4 +213,11 @@ impl Printer<'_> {
         }
         texts
     }
+}
+
+/// The name of a property, in brackets and quotes unless it is a word.
+fn key(name: &str) -> String {
+    let is_word = name.starts_with(|c: char| !c.is_ascii_digit())
+        && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
+    if is_word { name.to_owned() } else { format!("[{}]", Literal::Str(name.as_bytes().into())) }
 }

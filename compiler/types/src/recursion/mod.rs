@@ -1,7 +1,7 @@
 //! The rules for which recursive aliases a program may declare.
 //!
-//! Whether an expansion is finite is decided on the graph of parameters, as Kennedy and Pierce do for
-//! expansive inheritance ("On decidability of nominal subtyping with variance", 2007). A use `B<.. x ..>`
+//! Whether an expansion is finite is decided on the graph of parameters, by the test that is known
+//! as expansiveness and credited to Kennedy and Pierce (2007). A use `B<.. x ..>`
 //! in the body of `A` gives an edge from the parameter `x` of `A` to a parameter of `B`. The edge *grows*
 //! if `x` stands under a constructor there. The expansion is infinite exactly when such an edge lies on
 //! a cycle.

@@ -152,3 +152,22 @@ table.insert(shapes, { kind = "dot" })
 print(area(loose), wide(shapes[1]), by_copy(loose), unwrap(parse("1"), 0) + 1, show({ a = { 1, "b" } }))
 print(size("a"), least(insert(nil, 1)), defaults(), first_even({ 1 }), later(1)(), direction("up"), add("a", 1))
 print(describe({ name = "n", kind = "b", b = "b" }))
+
+type Operation = { op: "add" | "sub", right: number } | { op: "neg" } | { op: "abs" }
+local function operate(operation: Operation, left: number): number
+	if operation.op == "add" then
+		return left + operation.right
+	elseif operation.op == "sub" then
+		return left - operation.right
+	elseif operation.op == "neg" then
+		return -left
+	elseif operation.op == "abs" then
+		return math.abs(left)
+	end
+	local impossible: never = operation
+	return impossible
+end
+
+local worked, outcome = pcall(operate, { op = "neg" }, 1)
+print(if worked then outcome + 1 else outcome.message)
+print(pcall(string.rep), string.format("%d%% %s %*", 1, 2, nil), string.format("%d %d", math.modf(1)))

@@ -90,3 +90,25 @@ end
 local Version = { __lt = function(a, b) return a.number < b.number end }
 local version = setmetatable({ number = 1 }, Version)
 print(cell("set", 1), cell("get"), version <= version)
+
+local function extremes(values)
+	local found = {}
+	for _, value in values do
+		if type(value) == "number" and (found.least == nil or value < found.least) then
+			found.least = value
+		elseif type(value) == "string" and (found.least == nil or value < found.least) then
+			found.least = value
+		end
+	end
+	return found
+end
+
+local function paint(rows)
+	rows[1][1] = { 255 }
+end
+local function red(rows)
+	return rows[1][1][1] + 0
+end
+local canvas = { { 0 } }
+paint(canvas)
+print(red(canvas), extremes({ 2, 1 }).least, ("12"):match("%d+") + 1)

@@ -6,6 +6,7 @@
 -- same: FromAliases FromAliasesByHand
 -- same: Ordered OrderedByHand
 -- same: Instantiated InstantiatedByHand
+-- same: Frozen FrozenByHand
 type Passed = true
 
 type function key(name)
@@ -119,3 +120,22 @@ type OrderedByHand = "abcdefgabcdefga"
 type Later<T> = { value: extend<T> }
 type Instantiated = Later<{}>
 type InstantiatedByHand = { value: { seen: boolean } }
+
+type function frozen(root)
+	local seen: { [type]: type } = { [types.number] = types.string }
+	local function walk(t)
+		if not seen[t] and t:is("table") then
+			seen[t] = types.newtable()
+			local properties = t:properties()
+			for name in properties do
+				seen[t]:setreadproperty(name, walk(properties[key(name:value())].read))
+			end
+		end
+		return rawget(seen, t) or t
+	end
+	return walk(root)
+end
+
+type Ring = { value: number, next: { back: Ring } }
+type Frozen = frozen<Ring>
+type FrozenByHand = { read value: string, read next: { read back: FrozenByHand } }

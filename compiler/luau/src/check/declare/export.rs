@@ -91,7 +91,8 @@ impl Checker<'_, '_> {
             return Ty::UNCHECKED;
         }
         let span = self.declarations.spans.get(&(None, call)).copied().unwrap_or(self.code.span);
-        let result = self.canonical(call, span).map_or(Ty::UNCHECKED, |ty| self.import(ty));
+        let exact = self.with_exact_key(call);
+        let result = self.canonical(exact, span).map_or(Ty::UNCHECKED, |ty| self.import(ty));
         let is_stuck =
             matches!(self.graph.shape(self.graph.follow(result)), Some(Shape::Application { .. }));
         *self.declarations.expansions.entry(call).or_insert(if is_stuck {
@@ -99,6 +100,23 @@ impl Checker<'_, '_> {
         } else {
             result
         })
+    }
+
+    /// In `index<T, K>`, a `K` that was given a string literal names that one field.
+    fn with_exact_key(&mut self, call: Ty) -> Ty {
+        let Some(Shape::Application { function, args }) = self.graph.shape(call).cloned() else {
+            return call;
+        };
+        let (&[table, key], "index" | "rawget") = (&args[..], &*function) else { return call };
+        let key = self.settle(key);
+        let exact = self.filter(key, &mut |checker, member| {
+            let value = checker.graph.value(member).cloned();
+            value.map_or(member, |value| checker.graph.written(Shape::Singleton(value)))
+        });
+        if exact == key {
+            return call;
+        }
+        self.graph.written(Shape::Application { function, args: vec![table, exact] })
     }
 
     fn instantiate(&mut self, term: TermId, span: Span) -> Option<TypeId> {

@@ -118,7 +118,7 @@ impl Checker<'_, '_> {
     /// The canonical type of a type that was given on the command line.
     pub(crate) fn resolve_type(&mut self, syntax: TypeExprId) -> Option<TypeId> {
         let ty = self.requested(syntax)?;
-        self.canonical(ty, self.ast[syntax].span)
+        self.canonical(ty, self.place_to_blame(ty, syntax))
     }
 
     /// Such types as they were written, before the laws apply.
@@ -126,7 +126,7 @@ impl Checker<'_, '_> {
         let mut roots = vec![];
         for &syntax in syntax {
             let ty = self.requested(syntax)?;
-            roots.push(self.drafted(ty, self.ast[syntax].span)?);
+            roots.push(self.drafted(ty, self.place_to_blame(ty, syntax))?);
         }
         Some((self.declarations.export.draft().clone(), roots))
     }
@@ -195,6 +195,14 @@ impl Checker<'_, '_> {
         self.declarations.problems.remove(&None);
         let ty = self.elaborate(syntax);
         (!self.report_problems(None)).then_some(ty)
+    }
+
+    /// Where a type from the command line is reported: at the declaration, if it just names one.
+    fn place_to_blame(&self, ty: Ty, syntax: TypeExprId) -> Span {
+        match self.graph.node(ty) {
+            Node::Use(alias, args) if args.is_empty() => self.ast[*alias].name.span,
+            _ => self.ast[syntax].span,
+        }
     }
 
     /// The use of an alias that needs no arguments.

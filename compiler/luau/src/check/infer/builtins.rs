@@ -13,27 +13,39 @@ use crate::graph::{Origin, Ty};
 pub(super) enum Builtin {
     Assert,
     Create,
+    Find,
+    Format,
+    Gmatch,
     Insert,
     Ipairs,
+    Match,
     Next,
     Pairs,
+    /// `pcall` or `xpcall`, with the number of its arguments that it does not pass on.
+    Protect(usize),
     Select,
     SetMetatable,
     Type,
 }
 
-/// Each is generic in the library's declarations, so no other function has the same type node.
-const BUILTINS: [(&str, Builtin); 10] = [
+/// They are known by their type nodes, so no other function of the library may have the same type.
+const BUILTINS: [(&str, Builtin); 16] = [
     ("assert", Builtin::Assert),
     ("ipairs", Builtin::Ipairs),
     ("next", Builtin::Next),
     ("pairs", Builtin::Pairs),
+    ("pcall", Builtin::Protect(1)),
     ("select", Builtin::Select),
     ("setmetatable", Builtin::SetMetatable),
+    ("string.find", Builtin::Find),
+    ("string.format", Builtin::Format),
+    ("string.gmatch", Builtin::Gmatch),
+    ("string.match", Builtin::Match),
     ("table.create", Builtin::Create),
     ("table.insert", Builtin::Insert),
     ("type", Builtin::Type),
     ("typeof", Builtin::Type),
+    ("xpcall", Builtin::Protect(2)),
 ];
 
 impl Checker<'_, '_> {

@@ -6,6 +6,7 @@
 use coil_source::{Diagnostic, Span};
 use coil_types::{Pack, Shape, Signature, Tail};
 
+use super::builtins::Builtin;
 use super::survey::without_parentheses;
 use super::unchecked_values;
 use crate::ast::{ExprId, ExprKind, Ident, Mode};
@@ -38,8 +39,14 @@ impl Checker<'_, '_> {
         {
             return results;
         }
+        if let Some(Builtin::Protect(own)) = self.builtin(ty)
+            && args.len() >= own
+        {
+            return self.call_protected(expr, &args[..own], &args[own..]);
+        }
         let call = self.prepare(expr, args, wanted);
-        self.call_value(callee, ty, call)
+        let results = self.call_value(callee, ty, call);
+        self.call_string_function(ty, expr, args).unwrap_or(results)
     }
 
     pub(super) fn call_method(
@@ -57,7 +64,8 @@ impl Checker<'_, '_> {
         let is_paired = self.leaves(receiver).len() > 1 || self.is_input(receiver);
         let mut call = self.prepare(expr, args, wanted);
         call.args.insert(0, (object, Some(if is_paired { Ty::UNCHECKED } else { receiver })));
-        self.call_value(expr, method, call)
+        let results = self.call_value(expr, method, call);
+        self.call_string_function(method, expr, &[&[object], args].concat()).unwrap_or(results)
     }
 
     /// The first result of a metamethod, on operands that have been inferred.
@@ -71,6 +79,27 @@ impl Checker<'_, '_> {
             Call { span, args, tail: Tail::Closed, wanted: Some(1) },
         );
         self.nth(&results, 0)
+    }
+
+    /// `pcall(f, args)` or `xpcall(f, handler, args)`. Any value may be raised, so what follows the
+    /// first result is known only where that has been found to be true.
+    fn call_protected(&mut self, expr: ExprId, own: &[ExprId], args: &[ExprId]) -> Pack<Ty> {
+        own.iter().for_each(|&arg| _ = self.infer(arg, None));
+        let function = self.view(self.values.exprs[own[0]]);
+        let mut call = self.prepare(expr, args, None);
+        // Arguments may be wrong on purpose, to see the error.
+        let is_checked = !self.is_lenient() && self.graph.origin(function) == Origin::Written;
+        if !is_checked {
+            self.arguments(&mut call, 0);
+            (call.args, call.tail) = (vec![], Tail::Repeat(Ty::UNCHECKED));
+        }
+        match self.apply(function, &mut call) {
+            Some(Ok(results)) => _ = self.values.successes.insert(expr, results),
+            Some(Err(error)) if is_checked => self.report(*error),
+            _ => {}
+        }
+        self.arguments(&mut call, 0);
+        Pack { items: vec![Ty::BOOLEAN], ..unchecked_values() }
     }
 
     fn prepare(&mut self, expr: ExprId, args: &[ExprId], wanted: Option<usize>) -> Call {

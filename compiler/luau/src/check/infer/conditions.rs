@@ -1,14 +1,16 @@
 //! Refinement: what is known where a condition is true, and where it is false.
 
+use coil_source::Diagnostic;
 use coil_types::{Literal, Name, Shape};
+use smallvec::smallvec;
 
 use super::builtins::Builtin;
-use super::flow::{Fact, Flow};
+use super::flow::{Fact, Flow, Key};
 use super::survey::{field_access, without_parentheses};
 use crate::ast::{BinaryOp, ExprId, ExprKind, UnaryOp};
 use crate::check::Checker;
 use crate::check::relate::Kinds;
-use crate::graph::{Node, Ty};
+use crate::graph::{Graph, Node, Ty};
 
 /// The type of a condition, and the two ways on from it.
 pub(super) struct Branches {
@@ -128,6 +130,7 @@ impl Checker<'_, '_> {
             let (subject, test) = match (constant, self.type_query(subject)) {
                 (ExprKind::String(name), Some(value)) => (value, Test::Type(Kinds::named(name))),
                 (ExprKind::String(text), None) => {
+                    self.check_tag(subject, other, text);
                     (subject, Test::Equals(Literal::Str(text.clone())))
                 }
                 (ExprKind::Bool(value), _) => (subject, Test::Equals(Literal::Bool(*value))),
@@ -201,12 +204,19 @@ impl Checker<'_, '_> {
         };
         let after = self.passing(before, test, holds);
         self.learn(flow, subject, before, after);
+        if let (ExprKind::Local(ok), Ty::TRUE) = (&self.ast[subject].kind, after) {
+            for &(local, ty) in self.values.guarded.get(ok).into_iter().flatten() {
+                let fact = Fact { ty, is_firm: false };
+                flow.facts.entry(smallvec![Key::Local(local)]).or_insert(fact);
+            }
+        }
         if let Some((object, name)) = self.tested_field(subject) {
             let before = self.values.exprs[object];
-            let after = self.discriminate(before, &name, test, holds);
-            if after != before {
-                self.learn(flow, object, before, after);
+            let mut members = self.discriminate(before, &name, test, holds);
+            if let Test::Equals(_) = test {
+                members = self.tagged_within(members, &name, after);
             }
+            self.learn(flow, object, before, members);
         }
         after == Ty::NEVER
     }
@@ -234,6 +244,57 @@ impl Checker<'_, '_> {
             if checker.passing(field, test, holds) == Ty::NEVER { Ty::NEVER } else { member }
         });
         if kept == Ty::NEVER && !self.is_written_union(ty) { Ty::UNCHECKED } else { kept }
+    }
+
+    /// The written tables in `ty` whose field `name` may hold one of `tags`, which earlier tests have left.
+    fn tagged_within(&mut self, ty: Ty, name: &Name, tags: Ty) -> Ty {
+        self.filter(ty, &mut |checker, member| {
+            let table = checker.view(member);
+            let own = checker.written_property(table, name).map(|own| checker.leaves(own));
+            let is_gone = |c: &mut Self, tag| c.graph.value(tag).is_some() && !c.fits(tag, tags);
+            match own {
+                Some(own) if own.len() > 1 || tags == Ty::NEVER => {
+                    if own.into_iter().all(|tag| is_gone(checker, tag)) {
+                        Ty::NEVER
+                    } else {
+                        member
+                    }
+                }
+                _ => member,
+            }
+        })
+    }
+
+    fn written_property(&self, table: Ty, name: &Name) -> Option<Ty> {
+        self.graph
+            .table(table)
+            .filter(|_| !self.graph.is_mutable(table))?
+            .property(name)?
+            .access
+            .read
+    }
+
+    /// Reports a comparison of a written set of strings with one that is not in it.
+    fn check_tag(&mut self, subject: ExprId, tag: ExprId, text: &[u8]) {
+        let ty = self.values.exprs[subject];
+        let object = field_access(self.ast, subject).map(|(object, _)| object);
+        // A call may have undone what was known of a place.
+        let is_narrowed = object.into_iter().chain([subject]).any(|it| self.fact(it).is_some());
+        if is_narrowed || !self.is_written_union(ty) {
+            return;
+        }
+        let differs = |graph: &Graph, member| match graph.shape(member) {
+            Some(Shape::Singleton(Literal::Str(own))) => **own != *text,
+            _ => member == Ty::NIL,
+        };
+        if self.leaves(ty).into_iter().all(|member| differs(self.graph, member)) {
+            let diagnostic =
+                if self.is_lenient() { Diagnostic::warning } else { Diagnostic::error };
+            let span = self.ast[tag].span;
+            let message =
+                format!("a value of type {} is never {}", self.show(ty), self.quote(span));
+            self.report(diagnostic(span, message));
+        }
     }
 
     fn passing(&mut self, ty: Ty, test: &Test, holds: bool) -> Ty {

@@ -9,7 +9,7 @@ use super::survey::source;
 use super::{Frame, unchecked_values};
 use crate::ast::{ExprId, ExprKind, FunctionId, LocalId, Mode};
 use crate::check::Checker;
-use crate::check::relate::Surplus;
+use crate::check::relate::{Kinds, Surplus};
 use crate::graph::{Origin, Ty};
 
 impl Checker<'_, '_> {
@@ -115,8 +115,9 @@ impl Checker<'_, '_> {
     pub(super) fn inferred_results(&mut self) -> Pack<Ty> {
         let mut returns = std::mem::take(&mut self.code.frame.returns);
         returns.retain(|values| values.items != [Ty::NEVER]);
-        // A `nil` that is returned in so many words is meant to be tested for.
+        // A `nil` that is returned in so many words is meant to be tested for, as is a mix of kinds.
         let is_explicit = returns.iter().any(|values| values.items == [Ty::NIL]);
+        let is_explicit = is_explicit || self.differ_in_kind(&returns);
         if !self.code.flow.is_dead {
             returns.push(Pack::closed(vec![]));
         }
@@ -149,6 +150,14 @@ impl Checker<'_, '_> {
             Some(_) => Tail::Repeat(Ty::UNCHECKED),
         };
         Pack { items, tail }
+    }
+
+    /// Whether a function returns a number in one place and a string or a table in another, or the like.
+    fn differ_in_kind(&mut self, returns: &[Pack<Ty>]) -> bool {
+        let kinds: Vec<_> =
+            returns.iter().filter_map(|values| Some(self.kinds(*values.items.first()?))).collect();
+        let main = [Kinds::NUMBER, Kinds::STRING, Kinds::TABLE, Kinds::FUNCTION];
+        main.iter().filter(|kind| kinds.contains(kind)).count() > 1
     }
 
     fn origin_of(&self, id: FunctionId) -> Origin {

@@ -2,7 +2,7 @@
 //!
 //! As in Luau itself, `{ [K]: V }` gives a `V` for any key, and takes `nil` to remove one.
 
-use coil_types::{Access, Indexer, Literal};
+use coil_types::{Access, Indexer, Literal, Shape};
 
 use crate::ast::ExprId;
 use crate::check::Checker;
@@ -30,6 +30,9 @@ impl Checker<'_, '_> {
         value: Ty,
     ) {
         let (ty, value) = (self.values.exprs[object], self.without_nil(value));
+        if self.is_input(ty) || self.is_unchecked(ty) {
+            self.values.blind_items = self.kinds(value).or(self.values.blind_items);
+        }
         if !self.is_dynamic(object, ty, "index")
             && let Err(member) =
                 self.on_members(ty, |c, member| c.write_member_item(member, key, source, value))
@@ -55,7 +58,7 @@ impl Checker<'_, '_> {
             let key = if kinds == Kinds::NUMBER { Ty::NUMBER } else { Ty::UNCHECKED };
             return Some(self.demand_items(ty, Some(key)).1);
         }
-        if self.is_unchecked(ty) {
+        if self.is_unchecked(ty) || self.is_generic_access(ty, key_type) {
             return Some(Ty::UNCHECKED);
         }
         let table = self.graph.table(ty)?;
@@ -75,6 +78,11 @@ impl Checker<'_, '_> {
                 None => (has_metatable || kinds.overlaps(Kinds::STRING)).then_some(Ty::UNCHECKED),
             },
         }
+    }
+
+    /// Whether a `T` is indexed with a `K` or a `keyof<T>`, which only its callers can check.
+    fn is_generic_access(&mut self, table: Ty, key: Ty) -> bool {
+        matches!(self.graph.shape(table), Some(Shape::Variable(_))) && self.kinds(key) == Kinds::ALL
     }
 
     /// The fields of a table that a union of singletons names, if it names nothing else.
@@ -107,6 +115,9 @@ impl Checker<'_, '_> {
             if key_type == Ty::NUMBER {
                 self.demand_write(ty, None, value);
             }
+            return Some(());
+        }
+        if self.is_generic_access(ty, key_type) {
             return Some(());
         }
         let (indexer, has_metatable) =

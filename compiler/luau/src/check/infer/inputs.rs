@@ -2,8 +2,8 @@
 //!
 //! An input has two nodes. The *slot* stands where a caller supplies it, and the input itself
 //! wherever its value goes. When the function ends, the slot becomes the intersection of the
-//! demands, and an input that goes anywhere a caller can see becomes a generic. This is the
-//! simplification by polarity of Parreaux, "The simple essence of algebraic subtyping" (2020).
+//! demands, and an input that goes anywhere a caller can see becomes a generic. This is
+//! simplification by polarity, as in algebraic subtyping (Dolan 2016, Parreaux 2020).
 //!
 //! ```lua
 //! local function name_of(p) print(p.age + 1); return p.name end
@@ -222,7 +222,9 @@ impl Checker<'_, '_> {
             _ => graph.children(ty),
         };
         let whole = Shape::Signature(Box::new(signature.clone()));
-        let visible = self.graph.reachable(&Vec::from_iter(whole.children()), next);
+        let mut visible = self.graph.reachable(&Vec::from_iter(whole.children()), next);
+        // Generics are named in the order in which their values first appear in the code.
+        visible.sort_unstable();
         let mut generics = FxHashMap::default();
         for &ty in visible.iter().filter(|&&ty| ty >= start) {
             if let Node::Cell { lower, .. } = *self.graph.node(ty) {

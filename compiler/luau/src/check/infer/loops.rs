@@ -112,7 +112,9 @@ impl Checker<'_, '_> {
         let mut exit = self.pass(pass);
         let back = std::mem::replace(&mut self.code.flow, entry.clone());
         self.merge_flow(back);
-        if self.code.flow.facts != entry.facts
+        // What was refused may suit what a later statement puts in a table or a variable.
+        if (self.code.flow.facts != entry.facts
+            || (self.is_lenient() && self.errors.len() > errors))
             && self.code.loop_depth < DEEPEST_RECHECK
             && !self.gave_up
         {

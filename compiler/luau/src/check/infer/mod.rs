@@ -17,6 +17,7 @@ mod inputs;
 mod loops;
 mod operators;
 mod statements;
+mod strings;
 mod survey;
 mod switches;
 
@@ -26,6 +27,7 @@ use la_arena::ArenaMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Checker;
+use super::relate::Kinds;
 use crate::ast::{AliasId, Ast, ExprId, FunctionId, LocalId, Mode, ModuleId, StatKind};
 use crate::graph::Ty;
 use flow::Flow;
@@ -46,6 +48,12 @@ pub(super) struct Values {
     modules: ArenaMap<ModuleId, Ty>,
     /// What has been written to each field of a table whose identity is not known.
     blind_writes: FxHashMap<Name, Ty>,
+    /// The kinds of value that have been written as items of such tables.
+    pub blind_items: Kinds,
+    /// What each `pcall` gives after `true`.
+    successes: FxHashMap<ExprId, Pack<Ty>>,
+    /// For the `ok` of `local ok, a, b = pcall(f)`, what `a` and `b` hold where it is true.
+    guarded: FxHashMap<LocalId, Vec<(LocalId, Ty)>>,
     builtins: FxHashMap<Ty, builtins::Builtin>,
     /// The functions without annotations that have branches, so may not need every argument.
     branching: FxHashSet<Ty>,

@@ -59,7 +59,7 @@ impl Checker<'_, '_> {
         }
     }
 
-    fn text_or_number(&mut self) -> Ty {
+    pub(super) fn text_or_number(&mut self) -> Ty {
         self.graph.new_union(vec![Ty::NUMBER, Ty::STRING], Origin::Inferred)
     }
 
@@ -102,6 +102,11 @@ impl Checker<'_, '_> {
 
     /// The result of an operator that a metamethod gives, or may give.
     fn overloaded(&mut self, name: &str, operands: &[ExprId]) -> Option<Ty> {
+        // A function that is declared to return `add<T, U>` leaves the check to its callers.
+        let mut results = self.code.frame.results.iter().flat_map(|results| &results.items);
+        if results.any(|&result| matches!(self.graph.shape(result), Some(Shape::Application { function, .. }) if name[2..] == **function)) {
+            return Some(Ty::UNCHECKED);
+        }
         let survey = &self.values.survey;
         let is_defined = survey.defined_fields.contains(name) || survey.uses_vectors;
         let mut is_possible = false;

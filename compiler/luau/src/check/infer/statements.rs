@@ -137,6 +137,18 @@ impl Checker<'_, '_> {
             let ty = self.nth(&given, position);
             self.initialize(local, annotation, ty, source(self.ast, values, position));
         }
+        if let ([ok, rest @ ..], [call]) = (locals, values)
+            && let Some(results) = self.values.successes.remove(call)
+            && !self.ast[*ok].assigned
+        {
+            let mut known = vec![];
+            for (position, &local) in rest.iter().enumerate() {
+                let (ty, declaration) = (self.nth(&results, position), &self.ast[local]);
+                let is_free = !declaration.assigned && declaration.annotation.is_none();
+                known.extend((is_free && !self.is_unchecked(ty)).then_some((local, ty)));
+            }
+            self.values.guarded.insert(*ok, known);
+        }
     }
 
     fn assign(&mut self, targets: &[ExprId], values: &[ExprId]) {
@@ -256,8 +268,11 @@ impl Checker<'_, '_> {
             Some(block) => self.block(block),
             None => self.code.flow.is_dead |= is_exhaustive,
         }
-        let last = std::mem::replace(&mut self.code.flow, after);
-        self.merge_flow(last);
+        // Where every arm has left, what follows keeps the facts of the `else`, even if it is dead.
+        if !after.is_dead {
+            let last = std::mem::replace(&mut self.code.flow, after);
+            self.merge_flow(last);
+        }
     }
 
     /// Leaves the flow at the `else`. Gives the flow after the arms, and whether they cover every case.

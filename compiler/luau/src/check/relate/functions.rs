@@ -158,7 +158,12 @@ impl Checker<'_, '_> {
             Tail::Closed if surplus == Surplus::Dropped => return Ok(()),
             Tail::Closed => {
                 let are_nil = values.items.iter().all(|&value| self.holds(goal, value, Ty::NIL));
-                let is_open = matches!(values.tail, Tail::Spread(_));
+                let is_open = match values.tail {
+                    Tail::Closed => false,
+                    // The count is trusted where the values fill some places, as in `f(unpack(t))`.
+                    Tail::Repeat(value) => places.items.is_empty() && !self.fits(value, Ty::NIL),
+                    Tail::Spread(_) => true,
+                };
                 return if are_nil && !is_open { Ok(()) } else { Err(Clash::Surplus(shared)) };
             }
             Tail::Spread(_) => {

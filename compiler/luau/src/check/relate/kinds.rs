@@ -6,7 +6,7 @@ use crate::check::Checker;
 use crate::graph::{Node, Origin, Ty};
 
 /// A set of kinds of value.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(in crate::check) struct Kinds(u16);
 
 impl Kinds {

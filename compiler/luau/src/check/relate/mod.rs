@@ -3,7 +3,7 @@
 //! The search is breadth first over pairs of types, so the first clash that it finds is the
 //! nearest, and its depth costs no stack. A pair that it has met before is taken to hold, which
 //! decides recursive types. A variable is not unified with what meets it. It collects bounds, as
-//! in Pierce and Turner's "Local type inference" (2000): checking `number <: T` and then
+//! in local type inference (Pierce and Turner, 2000): checking `number <: T` and then
 //! `nil <: T` leaves `T` as `number?`. Where there is a choice, as of a member of a union, each
 //! alternative is an attempt whose effects are undone if it fails.
 

@@ -81,7 +81,8 @@ impl Checker<'_, '_> {
             match found {
                 Some(found) => search.descend(goal, Step::Field(name.clone()), found, place),
                 None if own.is_some() => return Err(Clash::Access(name.clone(), "read")),
-                None if is_inferred && self.may_be_added(sub, name, is_demand, goal.lenient) => {}
+                None if is_inferred
+                    && self.may_be_added(sub, name, is_demand, goal.lenient) => {}
                 None if (is_inferred || is_demand || wanted.write.is_none())
                     && self.holds(goal, Ty::NIL, place) => {}
                 None => return Err(Clash::MissingProperty(name.clone())),
@@ -156,7 +157,13 @@ impl Checker<'_, '_> {
         if let Some(place) = wanted.access.read {
             let found = own.access.read.ok_or_else(|| Clash::Access("[...]".into(), "read"))?;
             let found = if origin == Origin::Written { found } else { self.item_of(sub, own) };
-            search.descend(goal, Step::Item, found, place);
+            // A number may only keep the place of a table that another function stores there.
+            let may_be_replaced = (is_inferred && goal.lenient && found == Ty::NUMBER)
+                && self.values.blind_items.overlaps(Kinds::TABLE)
+                && self.graph.origin(self.graph.follow(place)) == Origin::Usage;
+            if !may_be_replaced {
+                search.descend(goal, Step::Item, found, place);
+            }
         }
         if let Some(value) =
             wanted.access.write.filter(|_| !is_inferred && origin != Origin::Inferred)
