@@ -40,7 +40,7 @@ fn assert_says(ran: &Ran, words: &str) {
 
 #[test]
 fn every_mistake_is_reported_on_its_line() {
-    for name in ["mistakes", "declarations"] {
+    for name in ["mistakes", "strict", "declarations"] {
         let text = sample(&format!("{name}.luau"));
         let ran = coil("check", &text, &[]).exits(1);
         assert_eq!(reported_lines(&ran), lines_with(&text, &["-- wrong"]), "{}", ran.stderr);

@@ -124,13 +124,6 @@ local function describe(shape: Shape, side: "left" | "right")
 end
 local ok, doubled = pcall(function(n: number) return n * 2 end, 1)
 print(if ok then doubled:upper() else doubled.message) -- wrong
-pcall(sign, "one") -- wrong
-print(("%5.1f%% %s"):format("half", "done")) -- wrong
-print(string.format("%d of %*", 1)) -- wrong
-for at, word in ("a (b)"):gmatch("()[]()]%b()(%a)") do
-	print(at + #word)
-	print(word + 1) -- wrong
-end
 local function forward(written: (number) -> (), ...: number)
 	written(...)
 	written(1, ...) -- wrong

@@ -163,7 +163,11 @@ impl Printer<'_> {
                 parts.push(ELIDED.to_owned());
                 break;
             }
-            parts.extend(self.place(&format!("{}: ", key(&property.name)), property.access, origin));
+            parts.extend(self.place(
+                &format!("{}: ", key(&property.name)),
+                property.access,
+                origin,
+            ));
         }
         if let Some(indexer) = table.indexer {
             let is_array = parts.is_empty() && self.resolve(indexer.key) == Ty::NUMBER;

@@ -81,8 +81,7 @@ impl Checker<'_, '_> {
             match found {
                 Some(found) => search.descend(goal, Step::Field(name.clone()), found, place),
                 None if own.is_some() => return Err(Clash::Access(name.clone(), "read")),
-                None if is_inferred
-                    && self.may_be_added(sub, name, is_demand, goal.lenient) => {}
+                None if is_inferred && self.may_be_added(sub, name, is_demand, goal.lenient) => {}
                 None if (is_inferred || is_demand || wanted.write.is_none())
                     && self.holds(goal, Ty::NIL, place) => {}
                 None => return Err(Clash::MissingProperty(name.clone())),
