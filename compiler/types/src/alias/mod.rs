@@ -126,8 +126,11 @@ impl Aliases {
     ) -> Result<TypeId, TypeError> {
         let start = self.unreduced.len();
         let root = self.expansion.expand(&self.definitions, term).and_then(|root| {
-            let normalized = types.normalize(self.expansion.draft.rest(&self.unreduced))?;
-            self.unreduced.extend(&normalized.0[..self.expansion.draft.len() - start]);
+            let added = self.expansion.draft.len() - start;
+            if added > 0 {
+                let normalized = types.normalize(self.expansion.draft.rest(&self.unreduced))?;
+                self.unreduced.extend(&normalized.0[..added]);
+            }
             Ok(root)
         });
         let root = root.map_err(|error| {

@@ -25,7 +25,7 @@ pub(super) struct Export {
     anonymous: FxHashMap<Ty, (coil_types::AliasId, Vec<Variable>)>,
     undefined: Vec<(coil_types::AliasId, Scope, Ty)>,
     scopes: IndexSet<Scope>,
-    terms: FxHashMap<(usize, Ty), TermId>,
+    terms: FxHashMap<(Option<usize>, Ty), TermId>,
     surroundings: Surroundings,
     /// The `typeof`s that have been warned about.
     warned: FxHashSet<TypeExprId>,
@@ -152,7 +152,10 @@ impl Checker<'_, '_> {
     }
 
     fn term(&mut self, scope: usize, ty: Ty) -> TermId {
-        if let Some(&known) = self.declarations.export.terms.get(&(scope, ty)) {
+        // An alias without arguments is one term wherever it stands, so it is expanded once.
+        let is_plain = matches!(self.graph.node(ty), Node::Use(_, args) if args.is_empty());
+        let key = (Some(scope).filter(|_| !is_plain), ty);
+        if let Some(&known) = self.declarations.export.terms.get(&key) {
             return known;
         }
         if self.graph.is_mutable(ty) {
@@ -163,7 +166,7 @@ impl Checker<'_, '_> {
         };
         // Each place that could not be inferred is an unknown of its own.
         if *self.graph.node(ty) != Node::Unchecked {
-            self.declarations.export.terms.insert((scope, ty), term);
+            self.declarations.export.terms.insert(key, term);
         }
         term
     }
