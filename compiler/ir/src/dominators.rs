@@ -10,6 +10,7 @@ use crate::{Block, Function, index};
 
 /// Which blocks dominate which. Blocks that the entry does not reach are not in the tree.
 #[derive(Clone, Debug)]
+#[doc(hidden)]
 pub struct Dominators {
     nodes: Vec<Option<Node>>,
     preorder: Vec<Block>,
@@ -52,7 +53,7 @@ impl Dominators {
     }
 
     /// Whether a path leads from the entry to this block.
-    pub fn is_reachable(&self, block: Block) -> bool {
+    pub(crate) fn is_reachable(&self, block: Block) -> bool {
         self.node(block).is_some()
     }
 

@@ -164,6 +164,7 @@ impl Function {
     }
 
     /// Keeps only these blocks, renumbered in this order. They start with the entry, and no edge leaves them.
+    #[doc(hidden)]
     pub fn keep_blocks(&mut self, order: &[Block]) {
         let mut old = std::mem::take(&mut self.blocks);
         let mut renumbered = ArenaMap::with_capacity(old.len());
@@ -189,6 +190,7 @@ impl Terminator {
     }
 
     /// The edges that leave the block, to change.
+    #[doc(hidden)]
     pub fn edges_mut(&mut self) -> impl Iterator<Item = &mut Edge> {
         let (cases, rest): (&mut [_], &mut [_]) = match self {
             Self::Jump(edge) => (&mut [], std::slice::from_mut(edge)),
@@ -211,6 +213,7 @@ impl Terminator {
     }
 
     /// The value that it tests, returns or crashes with, to change.
+    #[doc(hidden)]
     pub fn operand_mut(&mut self) -> Option<&mut Value> {
         match self {
             Self::Branch(on, _)

@@ -4,6 +4,8 @@
 //! parameters in place of phi nodes. Values are immutable but for `Ref` cells and globals, and a
 //! front end says nothing about memory: the optimizer adds the [`Memory`] operations.
 
+#![warn(missing_docs)]
+
 mod builder;
 mod constant;
 mod dominators;
@@ -13,6 +15,7 @@ mod interpret;
 mod memory;
 mod op;
 mod program;
+#[doc(hidden)]
 pub mod scalar;
 mod signature;
 pub mod text;

@@ -15,6 +15,7 @@ use smallvec::SmallVec;
 
 /// Who releases an argument. A function that a `Closure`, a constant or an export names owns all of its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[doc(hidden)]
 pub enum Ownership {
     /// The callee.
     Owned,
@@ -24,6 +25,7 @@ pub enum Ownership {
 
 /// An explicit step of memory management. Tokens and addresses are `U64`s.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[doc(hidden)]
 pub enum Memory {
     /// `(T) -> {}`: one more reference to whatever the value points at. With a variant's number,
     /// the value is known to be of that variant.

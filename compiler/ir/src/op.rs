@@ -114,7 +114,7 @@ pub enum Unary {
 
 /// The operations that can overflow an integer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[allow(missing_docs)]
+#[allow(missing_docs, reason = "the names say it all")]
 pub enum Arithmetic {
     Add,
     Sub,
@@ -155,7 +155,7 @@ pub enum Binary {
 
 /// A comparison.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[allow(missing_docs)]
+#[allow(missing_docs, reason = "the names say it all")]
 pub enum Compare {
     Equal,
     NotEqual,

@@ -10,7 +10,7 @@ use crate::{Arithmetic, Binary, Compare, Op, Overflow, Unary};
 
 /// The type of a scalar.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[allow(missing_docs)]
+#[allow(missing_docs, reason = "the names say it all")]
 pub enum Kind {
     Bool,
     Int(Int),
@@ -121,7 +121,7 @@ impl Kind {
 
 impl Trap {
     /// What the program says as it ends.
-    pub fn message(self) -> &'static str {
+    pub(crate) fn message(self) -> &'static str {
         match self {
             Self::Overflow(Arithmetic::Add) => "integer addition overflowed",
             Self::Overflow(Arithmetic::Sub) => "integer subtraction overflowed",

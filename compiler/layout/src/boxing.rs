@@ -19,6 +19,7 @@ use crate::graph::Graph;
 
 /// A union on a cycle is boxed if it would take more bytes than this in place. Otherwise one box on
 /// a long cycle would have to hold all the rest of it.
+#[doc(hidden)]
 pub const MAX_INLINE_ON_CYCLE: u64 = 1024;
 
 /// A search follows at most this many edges, which keeps the whole rule linear.

@@ -89,6 +89,7 @@ impl Layouts {
     }
 
     /// The size of each cell of a measured type, with its variant's number (0 for a `Box` or a `Ref`).
+    #[doc(hidden)]
     pub fn cell_sizes(&self, ty: TypeId) -> Vec<(usize, u64)> {
         if !self.entries.has_cells(ty) {
             return Vec::new();
@@ -109,6 +110,7 @@ impl Layouts {
     }
 
     /// A cell with computed types as its fields, whose first `header_bytes` are reserved.
+    #[doc(hidden)]
     pub fn cell(&self, fields: &[TypeId], header_bytes: u32) -> Cell {
         let size = cell_size(self.entries.in_cell(fields).counts, header_bytes) as u32;
         let (fields, slots) = self.slots_of(fields);

@@ -21,6 +21,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+#![warn(missing_docs)]
+
 mod boxing;
 mod cells;
 mod check;
@@ -38,7 +40,10 @@ pub use boxing::{BoxReason, MAX_INLINE_ON_CYCLE};
 pub use check::Violation;
 pub use error::{LayoutError, MAX_SIZE, MAX_SLOTS};
 pub use layouts::Layouts;
-pub use model::*;
+pub use model::{
+    BoxedUnion, BoxedVariant, COUNT_SIZE, Cell, InlineUnion, InlineVariant, Layout, POINTER_FLOOR,
+    POINTER_TAG_MASK, Place, Repr, Slot, TagValues,
+};
 pub use summary::{Niche, Summary};
 pub use target::{Target, UnsupportedTarget};
 

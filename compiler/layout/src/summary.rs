@@ -14,6 +14,7 @@ pub struct Summary {
 
 /// A slot that never holds the values from `used` up to [`Niche::end`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Niche {
     /// Its index among the type's slots.
     pub slot: u64,

@@ -20,6 +20,7 @@ pub struct Diagnostic {
 
 /// Whether a diagnostic stops the build.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Severity {
     /// The input is refused.
     Error,
@@ -100,6 +101,7 @@ impl Diagnostic {
 }
 
 /// The candidate that `name` most looks like a misspelling of. Ties go to the first in the alphabet.
+#[doc(hidden)]
 pub fn closest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let wanted = name.to_lowercase();
     let allowed = name.chars().count().div_ceil(3);

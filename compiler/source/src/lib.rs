@@ -2,6 +2,8 @@
 //!
 //! This crate does no I/O: files arrive through a [`Loader`] that the caller supplies.
 
+#![warn(missing_docs)]
+
 mod decode;
 mod diagnostic;
 mod sources;

@@ -6,6 +6,7 @@ use crate::{DraftId, Name};
 
 /// A type that cannot be normalized.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct TypeError {
     /// What is wrong.
     pub kind: TypeErrorKind,

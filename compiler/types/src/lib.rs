@@ -13,6 +13,8 @@
 //!
 //! `docs/normal-form.md` gives the algorithm and the argument for it.
 
+#![warn(missing_docs)]
+
 mod alias;
 mod binders;
 mod budget;
@@ -31,7 +33,7 @@ mod shape;
 mod store;
 
 pub use alias::{AliasId, Aliases, Call, Term, TermId};
-pub use compare::{Comparison, Difference, Law, Match, Path, Proof, Step, shortest_difference};
+pub use compare::{Comparison, Difference, Law, Match, Path, Proof, Step};
 pub use draft::{Draft, DraftId, Normalized};
 pub use error::{TypeError, TypeErrorKind};
 pub use fingerprint::Fingerprint;

@@ -9,6 +9,7 @@
 /// assert!(components.is_cyclic(0) && !components.is_cyclic(2));
 /// ```
 #[derive(Clone, Debug)]
+#[doc(hidden)]
 pub struct Components {
     /// Every node, grouped by component.
     nodes: Vec<usize>,
@@ -20,6 +21,7 @@ pub struct Components {
 
 /// Finds the components of the graph on the nodes `0..count`, in linear time and constant stack.
 /// `successors` is called once for each node.
+#[doc(hidden)]
 pub fn strongly_connected_components<I: IntoIterator<Item = usize>>(
     count: usize,
     mut successors: impl FnMut(usize) -> I,

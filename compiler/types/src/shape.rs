@@ -119,7 +119,7 @@ pub struct Variant<T> {
 
 /// The width and signedness of an integer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-#[allow(missing_docs)]
+#[allow(missing_docs, reason = "the names say it all")]
 pub enum Int {
     I8,
     I16,

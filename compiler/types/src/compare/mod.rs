@@ -8,7 +8,8 @@ use std::hash::Hash;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::{Draft, DraftId, Name, Shape, TypeError, TypeId, Types};
-pub use path::{Difference, Path, Step, shortest_difference};
+use path::shortest_difference;
+pub use path::{Difference, Path, Step};
 pub use proof::{Law, Match, Proof};
 
 /// How two types compare.

@@ -47,6 +47,7 @@ pub enum Step {
 
 /// Where two types part.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Difference<T> {
     /// The way there, which is the same in both.
     pub path: Path,
@@ -60,7 +61,7 @@ pub struct Difference<T> {
 ///
 /// `children` gives `None` for a pair that clashes, and otherwise the pairs to look at next, each with
 /// the step to show for it, if any. It is asked once for each pair, so cycles are fine.
-pub fn shortest_difference<T: Copy + Eq + Hash>(
+pub(super) fn shortest_difference<T: Copy + Eq + Hash>(
     left: T,
     right: T,
     mut children: impl FnMut(T, T) -> Option<Vec<(Option<Step>, T, T)>>,

@@ -47,7 +47,7 @@ pub struct Match {
 /// A reason why two spellings mean one type. It prints as a clause that states it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
-#[allow(missing_docs)]
+#[allow(missing_docs, reason = "`Display`, below, states each law")]
 pub enum Law {
     Unroll,
     Reorder,

@@ -120,6 +120,7 @@ pub fn check_recursion<T: Copy + Eq + Hash>(
 
 /// For each alias, which of its parameters show in its expansion. An expansion that
 /// [`check_recursion`] accepts ends only if the arguments for the others are ignored.
+#[doc(hidden)]
 pub fn live_parameters<T: Copy + Eq + Hash>(
     declarations: &[Declaration<T>],
     view: impl FnMut(T) -> Syntax<T>,
