@@ -9,7 +9,7 @@ use coil::{Compiler, Error};
 
 use crate::support::{Folder, cc, repository, run};
 
-#[allow(dead_code)]
+#[allow(dead_code, reason = "the tests do not call the example's `main`")]
 #[path = "../examples/tiny/main.rs"]
 mod tiny;
 

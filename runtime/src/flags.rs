@@ -1,3 +1,5 @@
+// `build.rs` includes this file too, so it can have no module comment.
+
 /// What `rustc` needs, besides `--target` and `--out-dir`, to turn the sources into one self-contained `coil_runtime.o`.
 pub const RUSTC_FLAGS: &[&str] = &[
     "src/lib.rs",

@@ -1,4 +1,4 @@
-#![allow(dead_code)]
+#![allow(dead_code, reason = "the number of a variable is stored but never read")]
 
 use Expr::{Add, Mul, Val, Var};
 

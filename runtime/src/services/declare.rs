@@ -21,7 +21,7 @@ macro_rules! services {
                 #[unsafe(export_name = stringify!($name))]
                 unsafe extern "C" fn symbol($($param: <$ty as Param>::C),*) $(-> <$result as Answer>::C)? {
                     // SAFETY: generated code passes bytes that stay valid during the call.
-                    Answer::to_c($name($(unsafe { Receive::from_c($param) }),*))
+                    Answer::into_c($name($(unsafe { Receive::from_c($param) }),*))
                 }
             };
         )*
@@ -34,7 +34,7 @@ macro_rules! services {
             call: |args| {
                 let [$($param),*] = args else { return None };
                 let answer = ($name($($crate::services::declare::Receive::from_datum($param)?),*),);
-                Some($crate::services::declare::Answer::to_datum(answer.0))
+                Some($crate::services::declare::Answer::into_datum(answer.0))
             },
         }),*];
     };
@@ -110,12 +110,11 @@ pub(super) trait Receive<'a>: Param + Sized {
 }
 
 #[cfg_attr(not(coil_native), allow(dead_code))]
-#[allow(clippy::wrong_self_convention)]
 pub(super) trait Answer {
     type C;
     const KIND: Kind;
-    fn to_c(self) -> Self::C;
-    fn to_datum(self) -> Datum;
+    fn into_c(self) -> Self::C;
+    fn into_datum(self) -> Datum;
 }
 
 macro_rules! scalars {
@@ -137,10 +136,10 @@ macro_rules! scalars {
         impl Answer for $ty {
             type C = Self;
             const KIND: Kind = <Self as Param>::KIND;
-            fn to_c(self) -> Self {
+            fn into_c(self) -> Self {
                 self
             }
-            fn to_datum(self) -> Datum {
+            fn into_datum(self) -> Datum {
                 Datum::Scalar($to(self))
             }
         }
@@ -175,8 +174,8 @@ impl<'a> Receive<'a> for &'a [u8] {
 impl Answer for () {
     type C = ();
     const KIND: Kind = Kind::Unit;
-    fn to_c(self) {}
-    fn to_datum(self) -> Datum {
+    fn into_c(self) {}
+    fn into_datum(self) -> Datum {
         Datum::Unit
     }
 }
@@ -189,12 +188,12 @@ state! {
 impl Answer for Vec<u8> {
     type C = RawBytes;
     const KIND: Kind = Kind::Bytes;
-    fn to_c(self) -> RawBytes {
+    fn into_c(self) -> RawBytes {
         let raw = RawBytes { start: self.as_ptr(), length: self.len() };
         ANSWER.with_borrow_mut(|kept| *kept = self);
         raw
     }
-    fn to_datum(self) -> Datum {
+    fn into_datum(self) -> Datum {
         Datum::Bytes(self)
     }
 }
@@ -202,10 +201,10 @@ impl Answer for Vec<u8> {
 impl Answer for String {
     type C = RawBytes;
     const KIND: Kind = Kind::Bytes;
-    fn to_c(self) -> RawBytes {
-        self.into_bytes().to_c()
+    fn into_c(self) -> RawBytes {
+        self.into_bytes().into_c()
     }
-    fn to_datum(self) -> Datum {
-        self.into_bytes().to_datum()
+    fn into_datum(self) -> Datum {
+        self.into_bytes().into_datum()
     }
 }
