@@ -1,21 +1,22 @@
 //! End-to-end, snapshot and property tests: one binary, one module per topic.
+//!
+//! Three folders are not modules:
+//!
+//! | Folder | Holds |
+//! |---|---|
+//! | `programs` | programs that `programs.rs` finds and runs, by language |
+//! | `checking` | sources whose diagnostics and signatures have snapshots, by language |
+//! | `fuzz` | targets for cargo-fuzz, in a workspace of their own |
 
 mod command;
 mod embedding;
-mod equivalent_spellings;
 mod examples;
-mod generated;
-mod ir_text;
+mod ir;
 mod libraries;
-mod luau_check;
-mod luau_vm;
-mod numbers;
+mod luau;
 mod optimizer;
 mod process;
 mod programs;
 mod reports;
-mod roc_checking;
-mod roc_lowering;
-mod roc_platform;
-mod round_trip;
+mod roc;
 mod support;

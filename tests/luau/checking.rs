@@ -9,7 +9,7 @@ use serde_json::Value;
 use crate::support::{Folder, Ran, check_each, repository, seeds, snapshot};
 
 fn sample(name: &str) -> String {
-    fs::read_to_string(repository("tests/luau_check").join(name)).unwrap()
+    fs::read_to_string(repository("tests/checking/luau").join(name)).unwrap()
 }
 
 /// Runs a command on `main.luau` with this text.

@@ -33,7 +33,7 @@ fn diagnostics_point_at_the_marked_lines() {
         marked.sort();
         assert_eq!(places(&ran.stderr), marked, "{}", ran.stderr);
         snapshot(
-            "roc_checking",
+            "roc",
             case.file_stem().unwrap().to_str().unwrap(),
             &input,
             &(ran.stdout + &ran.stderr),

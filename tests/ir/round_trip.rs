@@ -4,7 +4,7 @@
 //! it apart and builds it again; C then reads every leaf of the copy, and of the same value as
 //! static data. The header and the code generator share nothing but the layouts.
 
-#[path = "../compiler/layout/tests/layout/random.rs"]
+#[path = "../../compiler/layout/tests/layout/random.rs"]
 mod random;
 
 use coil::types::{Shape, TypeId};

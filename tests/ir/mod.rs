@@ -1,0 +1,5 @@
+//! IR text, and the machine code that IR becomes.
+
+mod numbers;
+mod round_trip;
+mod text;
