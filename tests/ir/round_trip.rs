@@ -11,7 +11,7 @@ use coil::types::{Shape, TypeId};
 use fastrand::Rng;
 
 use self::random::{Graph, Laid};
-use crate::support::{Folder, cc, check_each, on_target, run, seeds, targets};
+use crate::support::{Folder, cc, check_each, join, on_target, run, seeds, targets};
 
 const VALUES_PER_TYPE: usize = 4;
 
@@ -144,17 +144,17 @@ impl Case {
         if matches!(self.shape(ty), Shape::Record(_)) {
             return format!(
                 "{{{}}}",
-                list(fields.iter().zip(parts).map(|((label, _), it)| format!("{label}: {it}")))
+                join(fields.iter().zip(parts).map(|((label, _), it)| format!("{label}: {it}")))
             );
         }
-        format!("{name}({})", list(parts))
+        format!("{name}({})", join(parts))
     }
 
     fn spell(&self, ty: TypeId) -> String {
         let group = |(variant, (_, fields)): (usize, (String, Vec<(String, TypeId)>))| {
             self.wrap(ty, variant, fields.iter().map(|(_, it)| format!("T{}", self.number(*it))))
         };
-        let groups = list(self.groups(ty).into_iter().enumerate().map(group));
+        let groups = join(self.groups(ty).into_iter().enumerate().map(group));
         match self.shape(ty) {
             Shape::Int(int) => format!("{int:?}"),
             Shape::List(_) => format!("List{groups}"),
@@ -177,7 +177,7 @@ impl Case {
                 format!("{:?}", text.collect::<String>())
             }
             (_, Value::Items(items)) => {
-                format!("[{}]", list(items.iter().map(|it| self.data(self.item(ty), it))))
+                format!("[{}]", join(items.iter().map(|it| self.data(self.item(ty), it))))
             }
             (_, Value::Fields(variant, values)) => {
                 let fields = self.groups(ty).swap_remove(*variant).1.into_iter().zip(values);
@@ -229,7 +229,7 @@ impl Case {
             Shape::Tagged(variants) if variants.is_empty() => "unreachable".to_owned(),
             Shape::Tagged(_) => format!(
                 "switch x {{ {} }}",
-                list(groups.iter().map(|(it, _)| format!("{it} => at{it}")))
+                join(groups.iter().map(|(it, _)| format!("{it} => at{it}")))
             ),
             _ => "jump at".to_owned(),
         };
@@ -289,14 +289,14 @@ impl Case {
                 format!(
                     "{name}_new((({}[]){{ {} }}), {})",
                     self.c_type(item),
-                    list(built),
+                    join(built),
                     items.len()
                 )
             }
             (_, Value::Fields(variant, values)) => {
                 let (variant, fields) = self.groups(ty).swap_remove(*variant);
                 let stored = fields.iter().zip(values).filter(|((_, ty), _)| self.takes_room(*ty));
-                let args = list(stored.map(|((_, ty), value)| self.build(*ty, value)));
+                let args = join(stored.map(|((_, ty), value)| self.build(*ty, value)));
                 format!("{name}_{}({args})", if variant.is_empty() { "new" } else { &variant })
             }
         }
@@ -350,8 +350,4 @@ fn hash(value: &Value, seed: u64) -> u64 {
 /// The same step in IR text.
 fn mix(result: &str, seed: &str, word: &str) -> String {
     format!("{result}_times = mul_wrap({seed}, 31) {result} = add_wrap({result}_times, {word})")
-}
-
-fn list(items: impl Iterator<Item = String>) -> String {
-    items.collect::<Vec<_>>().join(", ")
 }

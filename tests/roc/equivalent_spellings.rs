@@ -6,7 +6,7 @@
 
 use fastrand::Rng;
 
-use crate::support::{Folder, check_each, interpret, run_native, seeds, targets};
+use crate::support::{Folder, check_each, interpret, join, run_native, seeds, targets};
 
 /// Building a program costs more than a type in it does.
 const TYPES_PER_PROGRAM: usize = 25;
@@ -246,8 +246,4 @@ fn applied(tag: usize, payload: impl Iterator<Item = String>) -> String {
         payload if payload.is_empty() => format!("T{tag}"),
         payload => format!("T{tag}({payload})"),
     }
-}
-
-fn join(items: impl Iterator<Item = String>) -> String {
-    items.collect::<Vec<_>>().join(", ")
 }

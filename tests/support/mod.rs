@@ -169,6 +169,11 @@ pub(crate) fn seeds(usual: u64) -> std::ops::Range<u64> {
     first.parse().unwrap()..end.parse().unwrap()
 }
 
+/// The items with commas between them, for generated source.
+pub(crate) fn join(items: impl IntoIterator<Item = String>) -> String {
+    items.into_iter().collect::<Vec<_>>().join(", ")
+}
+
 /// Checks every case on all cores, and then names those that failed.
 pub(crate) fn check_each<T: std::fmt::Debug + Sync>(
     cases: impl IntoIterator<Item = T>,

@@ -6,8 +6,8 @@
 
 use fastrand::Rng;
 
-use super::join;
 use super::types::{self, BOOL, Shape, Ty, tag};
+use crate::support::join;
 
 const PRELUDE: &str = r#"app [main!] { pf: platform "basic-cli" }
 

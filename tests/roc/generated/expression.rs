@@ -1,8 +1,8 @@
 //! Random expressions of a given type, each on one line.
 
 use super::code::{Allowance, Generator};
-use super::join;
 use super::types::{BOOL, I64, STR, Shape, Ty, has_equality, tag};
+use crate::support::join;
 
 impl Generator {
     pub(super) fn expression(&mut self, ty: Ty, depth: u8) -> String {

@@ -40,7 +40,3 @@ fn optimized_programs_agree_with_the_interpreter() {
         fs::remove_file(path).unwrap();
     });
 }
-
-fn join(items: impl IntoIterator<Item = String>) -> String {
-    items.into_iter().collect::<Vec<_>>().join(", ")
-}

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use super::join;
+use crate::support::join;
 
 /// A position in the program's table of types. Its alias is `T` and that number.
 pub(super) type Ty = usize;
