@@ -7,13 +7,26 @@ use target_lexicon::Architecture;
 use crate::Error;
 use coil_layout::Target;
 
+/// How hard Cranelift works on a function.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Effort {
+    Full,
+    /// Registers are allocated in one pass.
+    Hasty,
+}
+
 /// Code is position-independent either way. `shared` also lets it become part of a shared library,
 /// at the price of a load for each address of data.
-pub(crate) fn for_target(target: Target, shared: bool) -> Result<OwnedTargetIsa, Error> {
+pub(crate) fn for_target(
+    target: Target,
+    shared: bool,
+    effort: Effort,
+) -> Result<OwnedTargetIsa, Error> {
     let switch = |on: bool| if on { "true" } else { "false" };
     let mut flags = settings::builder();
     for (name, value) in [
         ("opt_level", "speed"),
+        ("regalloc_algorithm", if effort == Effort::Full { "backtracking" } else { "single_pass" }),
         ("is_pic", switch(shared)),
         ("enable_verifier", switch(cfg!(debug_assertions))),
         // Tail calls on x86-64 need frame pointers.

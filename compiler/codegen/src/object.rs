@@ -29,7 +29,7 @@ const FUNCTION_ALIGNMENT: u64 = 64;
 /// An object file for a static library to carry. Every library asks the linker for the marker of
 /// its own layout version, and any two markers clash, so libraries of different versions fail to link.
 pub fn version_marker(target: Target) -> Result<Vec<u8>, Error> {
-    let mut module = new_module(isa::for_target(target, true)?)?;
+    let mut module = new_module(isa::for_target(target, true, isa::Effort::Full)?)?;
     for name in [&version_symbol(), "coil_libraries_must_have_one_layout_version"] {
         let id =
             module.declare_data(name, Linkage::Export, false, false).map_err(Error::backend)?;

@@ -8,7 +8,8 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::constants::Constants;
-use crate::{Error, Options, isa};
+use crate::isa::{self, Effort};
+use crate::{Error, Options};
 
 /// A closure's cell starts with its count, and at this offset the address of its descriptor: the
 /// function that calls it, then the function that frees it.
@@ -20,6 +21,8 @@ pub(crate) struct Plan<'a> {
     pub(crate) types: &'a Types,
     pub(crate) options: Options,
     pub(crate) isa: OwnedTargetIsa,
+    /// For the rare function that `isa` would take too long over.
+    pub(crate) hasty_isa: OwnedTargetIsa,
     pub(crate) constants: Constants,
     layouts: &'a Layouts,
     /// The types whose values may differ from themselves, because they may hold a NaN.
@@ -36,11 +39,13 @@ impl<'a> Plan<'a> {
         for ty in used_types(program) {
             layouts.compute(types, ty).map_err(Error::Layout)?;
         }
+        let isa = |effort| isa::for_target(options.target, program.entry.is_none(), effort);
         Ok(Self {
             program,
             types,
             options,
-            isa: isa::for_target(options.target, program.entry.is_none())?,
+            isa: isa(Effort::Full)?,
+            hasty_isa: isa(Effort::Hasty)?,
             constants: Constants::lay_out(program, types, layouts),
             layouts,
             irreflexive: irreflexive_types(program, types),

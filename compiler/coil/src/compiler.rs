@@ -6,7 +6,7 @@ use std::path::Path;
 use coil_codegen::Compiled;
 use coil_ir::Program;
 use coil_layout::{Layouts, Target};
-use coil_types::Types;
+use coil_types::{TypeId, Types};
 
 use crate::files::replace_file;
 use crate::toolchain::{self, Linker};
@@ -145,8 +145,7 @@ impl<'a> Compiler<'a> {
         program.entry = None;
         self.verify(&program, types)?;
         let mut layouts = Layouts::new(self.options.target);
-        let header =
-            header::write(&mut program, types, &mut layouts, name).map_err(Error::Layout)?;
+        let header = header::write(&mut program, types, &mut layouts, name)?;
         let marker = coil_codegen::version_marker(self.options.target)?;
         Ok(Library { archive: self.linker(program, types)?.archive(&marker)?, header })
     }
@@ -185,7 +184,10 @@ impl<'a> Compiler<'a> {
     fn optimize(&self, program: &mut Program, types: &mut Types) -> Result<Layouts, Error> {
         (self.observer)(Phase::Optimize);
         let mut layouts = Layouts::new(self.options.target);
-        coil_opt::optimize(program, types, &mut layouts).map_err(Error::Layout)?;
+        coil_opt::optimize(program, types, &mut layouts).map_err(|cause| Error::Layout {
+            cause,
+            place: place_of_refusal(program, types, &mut layouts),
+        })?;
         debug_assert_eq!(coil_ir::verify_optimized(program, types), Ok(()));
         Ok(layouts)
     }
@@ -205,4 +207,27 @@ impl<'a> Compiler<'a> {
             coil_codegen::Options { listing, ..self.options },
         )?)
     }
+}
+
+/// The first line that makes a value of a type without a layout, in the program's first file if any does.
+fn place_of_refusal(
+    program: &Program,
+    types: &Types,
+    layouts: &mut Layouts,
+) -> Option<(String, u32)> {
+    let mut made: Vec<(u32, u32, TypeId)> = vec![];
+    for function in program.functions.values() {
+        let insts = function
+            .blocks
+            .values()
+            .flat_map(|block| &block.insts)
+            .filter(|inst| inst.location.line != 0);
+        made.extend(
+            insts
+                .map(|inst| (inst.location.file, inst.location.line, function.values[inst.result])),
+        );
+    }
+    made.sort_unstable();
+    let (file, line, _) = made.into_iter().find(|&(.., ty)| layouts.compute(types, ty).is_err())?;
+    Some((program.files.get(file as usize)?.clone(), line))
 }

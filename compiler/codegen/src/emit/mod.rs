@@ -8,6 +8,7 @@ mod boundary;
 mod call;
 mod cell;
 mod count;
+mod crowding;
 mod dead_loads;
 mod dispatch;
 mod emitter;
@@ -79,8 +80,9 @@ pub(crate) fn compile(
     let refused = |cause: String| {
         Error::Backend(format!("in `{}`: {cause}", Symbol::from(code).spell(plan).0))
     };
+    let isa = if crowding::is_crowded(&context.func) { &plan.hasty_isa } else { &plan.isa };
     context
-        .compile(&*plan.isa, &mut ControlPlane::default())
+        .compile(&**isa, &mut ControlPlane::default())
         .map_err(|error| refused(format!("{:?}", error.inner)))?;
     let mut compiled = context.take_compiled_code().expect("compiling succeeded");
     let mut references = vec![];

@@ -98,6 +98,13 @@ impl Session {
             return Failure::Usage(error.to_string());
         }
         let message = error.to_string();
+        if let Error::Layout { place: Some((file, line)), .. } = &error
+            && let Some(span) = self.span_of_line(file, *line)
+        {
+            self.diagnostics
+                .push(Diagnostic::error(span, message).label("this makes a value of that type"));
+            return Failure::Input;
+        }
         self.diagnostics.push(match self.root {
             Some(file) => {
                 Diagnostic::error(Span::new(file, 0, 0), message).label("in this program")
@@ -105,6 +112,17 @@ impl Session {
             None => Diagnostic::unplaced(message),
         });
         Failure::Input
+    }
+
+    /// A line of a file that the program names relative to the root's folder.
+    fn span_of_line(&mut self, file: &str, line: u32) -> Option<Span> {
+        let path = self.sources.path(self.root?).parent()?.join(file);
+        let file = self.sources.load(&path).ok()?;
+        let mut lines = self.sources.text(file).split_inclusive('\n');
+        let start: usize = lines.by_ref().take(line as usize - 1).map(str::len).sum();
+        let text = lines.next()?;
+        let indent = text.len() - text.trim_start().len();
+        Some(Span::new(file, start + indent, start + indent + text.trim().len()))
     }
 
     /// Writes out the diagnostics so far.

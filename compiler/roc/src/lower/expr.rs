@@ -53,6 +53,20 @@ impl<'a> Body<'a, '_> {
         joined.unwrap_or_else(|| self.text(""))
     }
 
+    /// A long list is built in pieces, so that few of its items are live at once.
+    fn list(&mut self, items: &'a [Expr], ty: TypeId) -> Lowered<Value> {
+        const PIECE: usize = 64;
+        let mut list = None;
+        for items in items.chunks(PIECE) {
+            let items = self.values(items)?;
+            let piece = self.builder.emit(Op::Sequence(Sequence::New), &items, ty);
+            let concat =
+                |list| self.builder.emit(Op::Sequence(Sequence::Concat), &[list, piece], ty);
+            list = Some(list.map_or(piece, concat));
+        }
+        Ok(list.expect("the list is not empty"))
+    }
+
     /// The expressions whose code depends on their type.
     fn typed_value(&mut self, expr: &'a Expr, ty: TypeId) -> Lowered<Value> {
         let (op, args) = match &expr.kind {
@@ -78,7 +92,7 @@ impl<'a> Body<'a, '_> {
             ExprKind::List(items) => {
                 match self.program.static_data(expr, &mut self.substitution)? {
                     Some(constant) => (Op::Constant(constant), vec![]),
-                    None => (Op::Sequence(Sequence::New), self.values(items)?),
+                    None => return self.list(items, ty),
                 }
             }
             ExprKind::Tuple(items) => (Op::Record, self.values(items)?),
