@@ -141,6 +141,18 @@ impl Sources {
         &self.file(file).path
     }
 
+    /// The path of a file as seen from the folder of `root`, so that output does not depend on where
+    /// coil is run. The name of a built-in module, which is in angle brackets, stays as it is.
+    pub fn relative_path(&self, file: FileId, root: FileId) -> String {
+        let (path, folder) = (self.path(file), self.path(root).parent().unwrap_or(Path::new("")));
+        if path.to_string_lossy().starts_with('<') {
+            return path.display().to_string();
+        }
+        let shared = path.components().zip(folder.components()).take_while(|(a, b)| a == b).count();
+        let up = folder.components().skip(shared).map(|_| Component::ParentDir);
+        up.chain(path.components().skip(shared)).collect::<PathBuf>().display().to_string()
+    }
+
     /// The text of a file.
     pub fn text(&self, file: FileId) -> &Arc<str> {
         &self.file(file).text
@@ -191,6 +203,14 @@ mod tests {
         let mut sources = Sources::new(HashMap::new());
         let file = sources.add("a", "one\n語é x");
         assert_eq!(sources.position(Span::new(file, 10, 11)), Position { line: 2, column: 4 });
+    }
+
+    #[test]
+    fn paths_are_seen_from_the_folder_of_the_root() {
+        let mut sources = Sources::new(HashMap::new());
+        let files = ["a/b/main", "a/b/c/d", "a/e", "/f", "<g>/h"].map(|it| sources.add(it, ""));
+        let paths = files.map(|file| sources.relative_path(file, files[0]));
+        assert_eq!(paths, ["main", "c/d", "../e", "/f", "<g>/h"]);
     }
 
     #[test]

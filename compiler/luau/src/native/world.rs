@@ -1,7 +1,6 @@
 //! Runs the analysis to its fixed point, and then has each instance that is in use written.
 
 use std::collections::VecDeque;
-use std::path::Path;
 
 use coil_ir::{Builder, FunctionId, Op, Program, Terminator};
 use coil_source::{Diagnostic, FileId, Sources, Span};
@@ -55,9 +54,8 @@ impl<'a> World<'a> {
         let files: Vec<FileId> =
             ast.load_order.iter().rev().map(|&module| ast[module].file).collect();
         let mut output = Output::new(types);
-        let folder = sources.path(files[0]).parent().unwrap_or(Path::new(""));
         output.program.files =
-            files.iter().map(|&file| relative(sources.path(file), folder)).collect();
+            files.iter().map(|&file| sources.relative_path(file, files[0])).collect();
         Self {
             ast,
             survey,
@@ -186,14 +184,4 @@ impl<'a> World<'a> {
         code.end(Terminator::Return(success));
         program.functions.alloc(code.finish())
     }
-}
-
-/// How to get from `folder` to `path`, where both start from the same place.
-fn relative(path: &Path, folder: &Path) -> String {
-    let (ups, rest) = folder
-        .ancestors()
-        .enumerate()
-        .find_map(|(ups, ancestor)| Some((ups, path.strip_prefix(ancestor).ok()?)))
-        .unwrap_or((0, path));
-    format!("{}{}", "../".repeat(ups), rest.display())
 }

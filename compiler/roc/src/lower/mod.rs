@@ -27,8 +27,6 @@ mod report;
 mod roots;
 mod specialize;
 
-use std::path::{Component, Path, PathBuf};
-
 use coil_ir::{Constant, ConstantId, Context, ExternId, Function, FunctionId, Goal, Location};
 use coil_source::{Diagnostic, FileId, Span};
 use coil_types::{Shape, TypeId};
@@ -149,21 +147,9 @@ impl Lowering<'_> {
     fn location(&mut self, span: Span) -> Location {
         let sources = &*self.context.sources;
         let file = *self.files.entry(span.file).or_insert_with(|| {
-            let folder = sources.path(self.root).parent().unwrap_or(Path::new(""));
-            self.ir.files.push(relative(sources.path(span.file), folder).to_string_lossy().into());
+            self.ir.files.push(sources.relative_path(span.file, self.root));
             self.ir.files.len() as u32 - 1
         });
         Location { file, line: sources.line(span) }
     }
-}
-
-/// `path` as seen from `folder`, so that the output does not depend on where coil is run.
-/// The name of a built-in module, which is in angle brackets, stays as it is.
-fn relative(path: &Path, folder: &Path) -> PathBuf {
-    if path.to_string_lossy().starts_with('<') {
-        return path.into();
-    }
-    let shared = path.components().zip(folder.components()).take_while(|(a, b)| a == b).count();
-    let up = folder.components().skip(shared).map(|_| Component::ParentDir);
-    up.chain(path.components().skip(shared)).collect()
 }
