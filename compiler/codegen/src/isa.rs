@@ -11,7 +11,7 @@ use coil_layout::Target;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Effort {
     Full,
-    /// Registers are allocated in one pass.
+    /// Nothing is optimized, and registers are allocated in one pass.
     Hasty,
 }
 
@@ -25,7 +25,7 @@ pub(crate) fn for_target(
     let switch = |on: bool| if on { "true" } else { "false" };
     let mut flags = settings::builder();
     for (name, value) in [
-        ("opt_level", "speed"),
+        ("opt_level", if effort == Effort::Full { "speed" } else { "none" }),
         ("regalloc_algorithm", if effort == Effort::Full { "backtracking" } else { "single_pass" }),
         ("is_pic", switch(shared)),
         ("enable_verifier", switch(cfg!(debug_assertions))),

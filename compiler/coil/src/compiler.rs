@@ -209,7 +209,7 @@ impl<'a> Compiler<'a> {
     }
 }
 
-/// The first line that makes a value of a type without a layout, in the program's first file if any does.
+/// The first line that has a value of a type without a layout, in the program's first file if any does.
 fn place_of_refusal(
     program: &Program,
     types: &Types,
@@ -217,15 +217,20 @@ fn place_of_refusal(
 ) -> Option<(String, u32)> {
     let mut made: Vec<(u32, u32, TypeId)> = vec![];
     for function in program.functions.values() {
-        let insts = function
+        // A constant has been moved from its line, so the instruction that uses it stands for it.
+        for inst in function
             .blocks
             .values()
             .flat_map(|block| &block.insts)
-            .filter(|inst| inst.location.line != 0);
-        made.extend(
-            insts
-                .map(|inst| (inst.location.file, inst.location.line, function.values[inst.result])),
-        );
+            .filter(|inst| !inst.args.is_empty())
+        {
+            let (at, values) = (inst.location, inst.args.iter().chain([&inst.result]));
+            made.extend(
+                values
+                    .filter(|_| at.line != 0)
+                    .map(|&value| (at.file, at.line, function.values[value])),
+            );
+        }
     }
     made.sort_unstable();
     let (file, line, _) = made.into_iter().find(|&(.., ty)| layouts.compute(types, ty).is_err())?;

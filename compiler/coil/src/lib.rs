@@ -60,7 +60,7 @@ pub mod ir {
         Context, Data, Edge, Export, Extern, ExternId, Function, FunctionId, Global, GlobalId,
         Goal, Host, HostValue, Inst, Location, Op, Operands, Options, Outcome, Overflow, Program,
         Sequence, Signature, Terminator, Test, Unary, Value, Variable, VerifyError, interpret,
-        print, scalar, text, verify,
+        print, text, verify,
     };
 }
 

@@ -3,17 +3,15 @@
 //! A block is translated when an edge first leads to it. So code that needs a value of a type
 //! without values is never written, and nor is what only it leads to.
 
-use coil_ir::{self as ir, Edge, FunctionId, Inst, Memory, Op, Sequence, Terminator};
+use coil_ir::{self as ir, FunctionId, Inst, Memory, Op, Sequence, Terminator};
 use coil_layout::Repr;
-use coil_types::{Shape, TypeId};
-use cranelift_codegen::ir::{Block, InstBuilder, Value};
+use cranelift_codegen::ir::{Block, Value};
 use la_arena::ArenaMap;
-use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::call::Callee;
-use super::dispatch::Case;
-use super::emitter::{Emitter, Slots, block_args};
+use super::edges::Target;
+use super::emitter::{Emitter, Slots};
 use super::sequence::Home;
 use crate::constants::scalar_words;
 
@@ -28,53 +26,30 @@ impl Emitter<'_> {
             values: ArenaMap::new(),
             blocks: ArenaMap::new(),
             pending: vec![],
+            forwards: vec![],
         };
-        let entry = body.block(function.entry());
-        body.emitter.jump(entry, &params);
+        body.start(params);
         while let Some(block) = body.pending.pop() {
             body.translate(block);
         }
     }
 }
 
-struct Body<'e, 'a> {
-    emitter: &'e mut Emitter<'a>,
-    function: &'a ir::Function,
-    values: ArenaMap<ir::Value, Slots>,
-    blocks: ArenaMap<ir::Block, Block>,
-    pending: Vec<ir::Block>,
+pub(super) struct Body<'e, 'a> {
+    pub(super) emitter: &'e mut Emitter<'a>,
+    pub(super) function: &'a ir::Function,
+    pub(super) values: ArenaMap<ir::Value, Slots>,
+    pub(super) blocks: ArenaMap<ir::Block, Target>,
+    /// Reached, but not yet translated.
+    pub(super) pending: Vec<ir::Block>,
+    /// Blocks that stand on an edge of the current terminator, and are written after it.
+    pub(super) forwards: Vec<(Block, Target, Slots)>,
 }
 
 impl Body<'_, '_> {
-    fn block(&mut self, id: ir::Block) -> Block {
-        if let Some(&known) = self.blocks.get(id) {
-            return known;
-        }
-        let data = &self.function.blocks[id];
-        let is_rare = |inst: &Inst| match inst.op {
-            Op::Call(id) => self.emitter.plan.program.functions[id].is_cold,
-            // A copy of a shared cell costs so much that a jump there does not count.
-            Op::Memory(Memory::Duplicate(_)) => true,
-            _ => false,
-        };
-        let is_cold = matches!(data.terminator, Terminator::Crash(..) | Terminator::Unreachable)
-            || data.insts.iter().any(is_rare);
-        let block = if is_cold { self.emitter.cold_block() } else { self.emitter.b.create_block() };
-        for &param in &data.params {
-            let slots = self.emitter.slot_types(self.function.values[param]);
-            self.values.insert(
-                param,
-                slots.map(|ty| self.emitter.b.append_block_param(block, ty)).collect(),
-            );
-        }
-        self.blocks.insert(id, block);
-        self.pending.push(id);
-        block
-    }
-
     fn translate(&mut self, id: ir::Block) {
         let data = &self.function.blocks[id];
-        self.emitter.b.switch_to_block(self.blocks[id]);
+        self.arrive(id);
         if !data.params.iter().all(|&param| self.has_values(param)) {
             return self.emitter.unreachable();
         }
@@ -104,7 +79,7 @@ impl Body<'_, '_> {
             }
             self.values.insert(inst.result, value);
         }
-        if self.emitter.b.func.layout.is_cold(self.blocks[id]) {
+        if self.emitter.b.func.layout.is_cold(self.blocks[id].block) {
             for new in first_new..self.emitter.b.func.dfg.num_blocks() {
                 self.emitter.b.set_cold_block(Block::from_u32(new as u32));
             }
@@ -140,7 +115,7 @@ impl Body<'_, '_> {
     }
 
     /// The slots of all these values in a row.
-    fn slots(&self, values: &[ir::Value]) -> Slots {
+    pub(super) fn slots(&self, values: &[ir::Value]) -> Slots {
         values.iter().flat_map(|&value| &self.values[value]).copied().collect()
     }
 
@@ -236,84 +211,6 @@ impl Body<'_, '_> {
             Op::CallExtern(id) => e.call_extern(id, &args),
             Op::Memory(ref op) => e.memory(op, subject, result, &all()),
             _ => unreachable!("the code generator knows every operation"),
-        }
-    }
-
-    fn terminate(&mut self, terminator: &Terminator) {
-        match terminator {
-            Terminator::Jump(edge) => {
-                let (to, args) = self.edge(edge);
-                self.emitter.jump(to, &args);
-            }
-            Terminator::Branch(condition, edges) => {
-                let [(if_true, true_args), (if_false, false_args)] =
-                    edges.each_ref().map(|edge| self.edge(edge));
-                let condition = self.values[*condition][0];
-                if if_true == if_false
-                    && let Some(args) = self.emitter.select(condition, &true_args, &false_args)
-                {
-                    return self.emitter.jump(if_true, &args);
-                }
-                self.emitter.b.ins().brif(
-                    condition,
-                    if_true,
-                    &block_args(&true_args),
-                    if_false,
-                    &block_args(&false_args),
-                );
-            }
-            Terminator::Switch { on, cases, default } => self.switch(*on, cases, default.as_ref()),
-            Terminator::Return(value) => {
-                self.emitter.return_value(self.function.result, &self.values[*value])
-            }
-            Terminator::Crash(message, location) => {
-                self.emitter.at(*location);
-                self.emitter.crash(self.function.values[*message], &self.values[*message])
-            }
-            _ => self.emitter.unreachable(),
-        }
-    }
-
-    fn edge(&mut self, edge: &Edge) -> (Block, Slots) {
-        (self.block(edge.to), self.slots(&edge.args))
-    }
-
-    fn switch(&mut self, on: ir::Value, cases: &[(i128, Edge)], default: Option<&Edge>) {
-        let (ty, value): (TypeId, Slots) = (self.function.values[on], self.values[on].clone());
-        // An edge that passes slots gets a block of its own, since tables and shared targets cannot.
-        let (mut forwards, mut known) = (vec![], FxHashMap::default());
-        let mut target = |this: &mut Self, edge: &Edge| {
-            *known.entry(edge.clone()).or_insert_with(|| {
-                let (to, args) = this.edge(edge);
-                if args.is_empty() {
-                    return to;
-                }
-                forwards.push((this.emitter.b.create_block(), to, args));
-                forwards[forwards.len() - 1].0
-            })
-        };
-        if let Shape::Int(int) = self.emitter.plan.types.shape(ty) {
-            let key = |key: i128| key as u64 & u64::MAX >> (64 - int.bits());
-            let cases = cases
-                .iter()
-                .map(|(value, edge)| Case::one(key(*value), target(self, edge)))
-                .collect();
-            let default = default.map(|edge| target(self, edge));
-            self.emitter.dispatch(value[0], cases, default);
-        } else {
-            let edges: FxHashMap<u32, &Edge> =
-                cases.iter().map(|(variant, edge)| (*variant as u32, edge)).collect();
-            let variants = self.emitter.variants(ty).into_iter();
-            let targets: Vec<_> = variants
-                .filter_map(|variant| {
-                    Some((variant, target(self, edges.get(&variant).copied().or(default)?)))
-                })
-                .collect();
-            self.emitter.match_variant(ty, &value, &targets);
-        }
-        for (block, to, args) in forwards {
-            self.emitter.b.switch_to_block(block);
-            self.emitter.jump(to, &args);
         }
     }
 }

@@ -11,6 +11,7 @@ mod count;
 mod crowding;
 mod dead_loads;
 mod dispatch;
+mod edges;
 mod emitter;
 mod equal;
 mod free;
@@ -80,7 +81,11 @@ pub(crate) fn compile(
     let refused = |cause: String| {
         Error::Backend(format!("in `{}`: {cause}", Symbol::from(code).spell(plan).0))
     };
-    let isa = if crowding::is_crowded(&context.func) { &plan.hasty_isa } else { &plan.isa };
+    let mut isa = &plan.isa;
+    if crowding::is_crowded(&context.func) {
+        crowding::spill_between_blocks(&mut context.func);
+        isa = &plan.hasty_isa;
+    }
     context
         .compile(&**isa, &mut ControlPlane::default())
         .map_err(|error| refused(format!("{:?}", error.inner)))?;

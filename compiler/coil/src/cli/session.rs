@@ -102,7 +102,7 @@ impl Session {
             && let Some(span) = self.span_of_line(file, *line)
         {
             self.diagnostics
-                .push(Diagnostic::error(span, message).label("this makes a value of that type"));
+                .push(Diagnostic::error(span, message).label("a value here has that type"));
             return Failure::Input;
         }
         self.diagnostics.push(match self.root {
