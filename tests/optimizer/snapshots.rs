@@ -8,7 +8,7 @@ use std::path::Path;
 
 use coil::layout::{Layouts, Target};
 use coil::types::Types;
-use coil_ir::{print, text, verify_optimized};
+use coil_ir::{Terminator, print, text, verify_optimized};
 
 use crate::support::{repository, snapshot};
 
@@ -47,8 +47,12 @@ fn stages(source: &str) -> Vec<(String, String)> {
     let mut program = text::parse(source, &mut types).unwrap();
     for function in program.functions.values_mut() {
         function.location = Default::default();
-        let insts = function.blocks.values_mut().flat_map(|block| &mut block.insts);
-        insts.for_each(|inst| inst.location = Default::default());
+        for block in function.blocks.values_mut() {
+            block.insts.iter_mut().for_each(|inst| inst.location = Default::default());
+            if let Terminator::Crash(_, location) = &mut block.terminator {
+                *location = Default::default();
+            }
+        }
     }
     program.files.clear();
     let mut stages = vec![(String::new(), print(&program, &types))];

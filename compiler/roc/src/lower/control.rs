@@ -66,6 +66,7 @@ impl<'a> Body<'a, '_> {
             ExprKind::Return(result, _) => self.lower_into(result, Target::Return)?,
             ExprKind::Crash(message) => {
                 let message = self.value(message)?;
+                self.at(expr.span);
                 self.builder.crash(message);
             }
             _ => self.crash("this code has an error"),

@@ -59,9 +59,8 @@ impl<'a> Body<'a, '_> {
         let mut list = None;
         for items in items.chunks(PIECE) {
             let items = self.values(items)?;
-            let piece = self.builder.emit(Op::Sequence(Sequence::New), &items, ty);
-            let concat =
-                |list| self.builder.emit(Op::Sequence(Sequence::Concat), &[list, piece], ty);
+            let piece = self.emit(Op::Sequence(Sequence::New), &items, ty);
+            let concat = |list| self.emit_like(Op::Sequence(Sequence::Concat), &[list, piece]);
             list = Some(list.map_or(piece, concat));
         }
         Ok(list.expect("the list is not empty"))
