@@ -9,6 +9,7 @@
 //! | `fuzz` | targets for cargo-fuzz, in a workspace of their own |
 
 mod command;
+mod docs;
 mod embedding;
 mod examples;
 mod ir;
