@@ -4,6 +4,7 @@
 //! as they go, and the rest in the runtime's result area, so a tail call has no pointer to pass on.
 
 use coil_ir::FunctionId;
+use coil_layout::Target;
 use coil_types::TypeId;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{FuncRef, Inst, InstBuilder, SigRef, Signature, Type, Value};
@@ -14,8 +15,6 @@ use super::emitter::{Emitter, Region, Slots, signature};
 use crate::plan::CLOSURE_DESCRIPTOR;
 use crate::symbol::{Code, Data, Symbol};
 
-/// What aarch64 allows under the `tail` convention, of integers and of floats.
-const RESULT_REGISTERS: usize = 6;
 const RESULT_AREA: Symbol = Symbol::RuntimeData("coil_results");
 
 /// What a call goes to.
@@ -127,12 +126,14 @@ impl Emitter<'_> {
 
     /// The type of each slot of a result, and whether it travels in a register.
     fn result_slots(&self, ty: TypeId) -> impl Iterator<Item = (Type, bool)> + use<> {
+        // What the `tail` convention allows, of integers and of floats.
+        let registers = if self.plan.options.target == Target::X86_64 { 8 } else { 6 };
         let mut used = [0; 2];
         let slots: Vec<Type> = self.slot_types(ty).collect();
         slots.into_iter().map(move |slot| {
             let used = &mut used[usize::from(slot.is_float())];
             *used += 1;
-            (slot, *used <= RESULT_REGISTERS)
+            (slot, *used <= registers)
         })
     }
 

@@ -15,7 +15,9 @@ use crate::symbol::{Code, Step};
 /// A record with more counted parts than this is counted by a function of its own.
 const MOST_INLINE_PARTS: usize = 6;
 /// Likewise for the counted parts of all the variants of an unboxed union.
-const MOST_INLINE_UNION_PARTS: usize = 4;
+const MOST_INLINE_UNION_PARTS: usize = 8;
+/// A union with more payload fields than this leaves even the test of its variant to that function.
+const MOST_TESTED_FIELDS: usize = 32;
 
 /// A change to counts. A release says how many cells deeper freeing may recurse.
 #[derive(Clone, Copy)]
@@ -98,7 +100,7 @@ impl Emitter<'_> {
         for (ty, value) in parts {
             match &self.plan.layout(ty).repr {
                 Repr::Inline(_) if self.is_simple_union(ty) => self.count_union(change, ty, &value),
-                Repr::Inline(_) => self.call_count(change, ty, &value),
+                Repr::Inline(_) => self.call_count_if_needed(change, ty, &value),
                 Repr::Boxed(union) => {
                     let done = self.b.create_block();
                     let pointer = self.any_cell(union, value[0], done);
@@ -125,12 +127,15 @@ impl Emitter<'_> {
 
     /// Drops a reference to a block that has others and goes to `done`. Goes on writing the case where it was the last.
     pub(super) fn unless_last(&mut self, pointer: Pointer, done: cranelift_codegen::ir::Block) {
-        let (count, last) = (self.read(I32, pointer, 0), self.b.create_block());
-        let is_last = self.compare(IntCC::Equal, count, 1);
-        self.leave_if(is_last, last);
-        self.add_to_count(pointer, -1);
+        let (count, last_or_static) = (self.read(I32, pointer, 0), self.b.create_block());
+        let is_shared = self.compare(IntCC::SignedGreaterThan, count, 1);
+        self.leave_unless(is_shared, last_or_static);
+        let fewer = self.offset(count, -1);
+        self.write(fewer, pointer, 0);
         self.jump(done, &[]);
-        self.b.switch_to_block(last);
+        self.b.switch_to_block(last_or_static);
+        let is_last = self.compare(IntCC::Equal, count, 1);
+        self.leave_unless(is_last, done);
     }
 
     pub(super) fn define_count(&mut self, step: Step, ty: TypeId) {
@@ -193,14 +198,35 @@ impl Emitter<'_> {
 
     fn count_union(&mut self, change: Change, ty: TypeId, value: &[Value]) {
         let done = self.b.create_block();
-        let is_counted = |this: &Self, variant| {
-            this.plan.payload(ty, variant).iter().any(|&field| this.plan.layout(field).counted)
-        };
+        let is_counted = |this: &Self, variant| this.holds_counts(ty, variant);
         self.for_variants(ty, value, is_counted, Some(done), |this, variant| {
             this.count_variant(change, ty, value, variant);
             this.jump(done, &[]);
         });
         self.b.switch_to_block(done);
+    }
+
+    /// Saves the call for the variants that hold no counts.
+    fn call_count_if_needed(&mut self, change: Change, ty: TypeId, value: &[Value]) {
+        let (needed, done) = (self.b.create_block(), self.b.create_block());
+        let target =
+            |variant| (variant, if self.holds_counts(ty, variant) { needed } else { done });
+        if self.plan.types.shape(ty).children().len() > MOST_TESTED_FIELDS {
+            self.jump(needed, &[]);
+        } else {
+            self.match_variant(
+                ty,
+                value,
+                &self.variants(ty).into_iter().map(target).collect::<Vec<_>>(),
+            );
+        }
+        self.b.switch_to_block(needed);
+        self.call_count(change, ty, value);
+        self.enter(done, &[]);
+    }
+
+    fn holds_counts(&self, ty: TypeId, variant: u32) -> bool {
+        self.plan.payload(ty, variant).iter().any(|&field| self.plan.layout(field).counted)
     }
 
     /// Whether an unboxed union holds just a few pointers, none of them in a further union.
