@@ -27,6 +27,7 @@ impl Emitter<'_> {
             blocks: ArenaMap::new(),
             pending: vec![],
             forwards: vec![],
+            uses: count_uses(function),
         };
         body.start(params);
         while let Some(block) = body.pending.pop() {
@@ -44,6 +45,7 @@ pub(super) struct Body<'e, 'a> {
     pub(super) pending: Vec<ir::Block>,
     /// Blocks that stand on an edge of the current terminator, and are written after it.
     pub(super) forwards: Vec<(Block, Target, Slots)>,
+    uses: ArenaMap<ir::Value, u32>,
 }
 
 impl Body<'_, '_> {
@@ -56,6 +58,12 @@ impl Body<'_, '_> {
         let (mut is_put_back, first_new) = (false, self.emitter.b.func.dfg.num_blocks());
         for (index, inst) in data.insts.iter().enumerate() {
             self.emitter.at(inst.location);
+            if let Terminator::Branch(on, edges) = &data.terminator
+                && (&inst.op, inst.result, index + 1) == (&Op::Equal, *on, data.insts.len())
+                && self.uses[*on] == 1
+            {
+                return self.branch_on_equality(inst, edges);
+            }
             let value = match self.callee(inst) {
                 Some((callee, args))
                     if index + 1 == data.insts.len()
@@ -213,4 +221,19 @@ impl Body<'_, '_> {
             _ => unreachable!("the code generator knows every operation"),
         }
     }
+}
+
+fn count_uses(function: &ir::Function) -> ArenaMap<ir::Value, u32> {
+    let mut uses = ArenaMap::new();
+    for block in function.blocks.values() {
+        let lists = block
+            .insts
+            .iter()
+            .map(|inst| &inst.args)
+            .chain(block.terminator.edges().map(|edge| &edge.args));
+        for value in lists.flatten().copied().chain(block.terminator.operand()) {
+            *uses.entry(value).or_insert(0) += 1;
+        }
+    }
+    uses
 }

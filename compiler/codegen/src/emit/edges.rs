@@ -61,6 +61,18 @@ impl Body<'_, '_> {
             }
             _ => self.emitter.unreachable(),
         }
+        self.write_forwards();
+    }
+
+    /// Ends a block whose `Equal` serves only to choose between these edges, without making a `Bool`.
+    pub(super) fn branch_on_equality(&mut self, equal: &Inst, edges: &[Edge; 2]) {
+        let targets = edges.each_ref().map(|edge| self.without_args(edge));
+        let [left, right] = [0, 1].map(|side| &self.values[equal.args[side]]);
+        self.emitter.branch_if_equal(self.function.values[equal.args[0]], left, right, targets);
+        self.write_forwards();
+    }
+
+    fn write_forwards(&mut self) {
         for (block, target, args) in std::mem::take(&mut self.forwards) {
             self.emitter.b.switch_to_block(block);
             self.pass(target, &args);

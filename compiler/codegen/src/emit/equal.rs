@@ -32,15 +32,27 @@ type Pair = (TypeId, Slots, Slots);
 
 impl Emitter<'_> {
     pub(super) fn equal(&mut self, ty: TypeId, left: &[Value], right: &[Value]) -> Value {
+        let (same, differ) = (self.b.create_block(), self.b.create_block());
+        self.branch_if_equal(ty, left, right, [same, differ]);
+        self.conclude(same, differ)
+    }
+
+    /// Ends the block by going to the first block if the values are equal, and else to the second.
+    pub(super) fn branch_if_equal(
+        &mut self,
+        ty: TypeId,
+        left: &[Value],
+        right: &[Value],
+        [same, differ]: [Block; 2],
+    ) {
         if self.plan.layout(ty).counted && !self.is_plain_sequence(ty) {
             let (fuel, place) = (self.constant(I64, EQUAL_FUEL as u64), self.address(FUEL, 0));
             self.store(fuel, Region::Runtime, place, 0);
         }
         let depth = self.constant(I32, MAX_DEPTH.into());
-        let verdicts = self.verdicts(depth);
+        let verdicts = Verdicts { same, differ, depth };
         self.require_equal(self.pairs(vec![(ty, left.into())], vec![(ty, right.into())]), verdicts);
         self.jump(verdicts.same, &[]);
-        self.conclude(verdicts)
     }
 
     pub(super) fn define_equal_inline(&mut self, ty: TypeId) {
@@ -276,9 +288,9 @@ impl Emitter<'_> {
         Verdicts { same: self.b.create_block(), differ: self.b.create_block(), depth }
     }
 
-    fn conclude(&mut self, verdicts: Verdicts) -> Value {
+    fn conclude(&mut self, same: Block, differ: Block) -> Value {
         let (done, verdict) = self.block_with([I8]);
-        for (block, answer) in [(verdicts.same, 1), (verdicts.differ, 0)] {
+        for (block, answer) in [(same, 1), (differ, 0)] {
             self.b.switch_to_block(block);
             let answer = self.constant(I8, answer);
             self.jump(done, &[answer]);
@@ -288,7 +300,7 @@ impl Emitter<'_> {
     }
 
     fn return_verdict(&mut self, verdicts: Verdicts) {
-        let verdict = self.conclude(verdicts);
+        let verdict = self.conclude(verdicts.same, verdicts.differ);
         self.b.ins().return_(&[verdict]);
     }
 }
