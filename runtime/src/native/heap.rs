@@ -5,8 +5,8 @@
 
 use core::ptr::{copy_nonoverlapping, null_mut};
 
-use super::process::or_out_of_memory;
-use super::{libc, output};
+use super::process::{crash, or_out_of_memory};
+use super::{libc, machine, output};
 use crate::abi::{MAX_SMALL, WATCH_MALLOC, WATCH_STATS};
 
 /// How much one refill carves up: little enough to stay in the first-level cache until it is used.
@@ -134,6 +134,10 @@ impl Heap {
 
 /// A chunk in huge pages, where the kernel has them: a growing heap spends much of its time in page faults.
 fn huge_chunk() -> (*mut u8, usize) {
+    // The margin is for the rest of the machine.
+    if !machine::can_give(2 * CHUNK) {
+        crash(b"out of memory");
+    }
     let pages = map(CHUNK + HUGE_PAGE);
     let start = pages.wrapping_add(pages.align_offset(HUGE_PAGE));
     // SAFETY: the range lies in the new mapping, and the advice changes no contents.

@@ -52,6 +52,8 @@ unsafe extern "C" {
     pub(crate) fn free(block: *mut c_void);
     pub(crate) fn mprotect(address: *mut u8, length: usize, protection: c_int) -> c_int;
     pub(crate) fn madvise(address: *mut u8, length: usize, advice: c_int) -> c_int;
+    pub(crate) fn open(path: *const c_char, flags: c_int, ...) -> c_int;
+    pub(crate) fn close(fd: c_int) -> c_int;
     pub(crate) fn read(fd: c_int, bytes: *mut c_void, length: usize) -> isize;
     pub(crate) fn write(fd: c_int, bytes: *const c_void, length: usize) -> isize;
     pub(crate) safe fn poll(one: &mut PollFd, count: u64, timeout: c_int) -> c_int;

@@ -6,6 +6,7 @@ mod heap;
 #[cfg(coil_native)]
 mod language;
 pub(crate) mod libc;
+mod machine;
 pub(crate) mod output;
 pub(crate) mod process;
 mod wide;

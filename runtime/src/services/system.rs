@@ -52,8 +52,6 @@ struct Entry {
 type Stream = NonNull<c_void>;
 
 unsafe extern "C" {
-    fn open(path: *const c_char, flags: c_int, ...) -> c_int;
-    fn close(fd: c_int) -> c_int;
     fn unlink(path: *const c_char) -> c_int;
     fn rename(from: *const c_char, to: *const c_char) -> c_int;
     fn statx(
@@ -248,10 +246,10 @@ fn folder_entries(path: &CStr) -> Outcome<Vec<u8>> {
 fn with_file<T>(path: &[u8], flags: c_int, work: impl FnOnce(c_int) -> Outcome<T>) -> Outcome<T> {
     output::flush();
     // SAFETY: the path is a C string that outlives the call, and the mode is an unsigned int.
-    let fd = checked(unsafe { open(c_string(path)?.as_ptr(), flags, 0o666_u32) })?;
+    let fd = checked(unsafe { libc::open(c_string(path)?.as_ptr(), flags, 0o666_u32) })?;
     let outcome = work(fd);
     // SAFETY: the descriptor was opened above, and nothing else has it.
-    let closed = checked(unsafe { close(fd) });
+    let closed = checked(unsafe { libc::close(fd) });
     outcome.and_then(|value| closed.map(|_| value))
 }
 

@@ -1,0 +1,42 @@
+//! Whether the machine has memory left.
+//!
+//! Linux grants more than it has, and kills a process without a word once the pages are touched.
+//! Asking first lets a heap that grows without end crash with a message instead.
+
+use super::libc;
+
+/// Whether at least `bytes` more can be had. If the kernel does not say, it is taken that they can.
+pub(super) fn can_give(bytes: usize) -> bool {
+    let mut text = [0; 1024];
+    // SAFETY: the path is a C string, the buffer is as long as is said, and the file is this function's own.
+    let length = unsafe {
+        let file = libc::open(c"/proc/meminfo".as_ptr(), 0);
+        let length = libc::read(file, text.as_mut_ptr().cast(), text.len());
+        libc::close(file);
+        length.max(0) as usize
+    };
+    available(&text[..length]).is_none_or(|available| available >= bytes)
+}
+
+fn available(meminfo: &[u8]) -> Option<usize> {
+    let kibibytes = |name: &[u8]| {
+        let line = meminfo.split(|&byte| byte == b'\n').find_map(|line| line.strip_prefix(name))?;
+        str::from_utf8(line.strip_suffix(b" kB")?.trim_ascii()).ok()?.parse::<usize>().ok()
+    };
+    Some((kibibytes(b"MemAvailable:")? + kibibytes(b"SwapFree:")?) << 10)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn memory_and_swap_both_count() {
+        assert_eq!(
+            available(b"MemFree: 1 kB\nMemAvailable:   30 kB\nSwapFree:  2 kB\n"),
+            Some(32 << 10)
+        );
+        assert_eq!(available(b"MemAvailable:   30 kB\nSwapFree:  2"), None);
+        assert!(can_give(1) && !can_give(usize::MAX));
+    }
+}
