@@ -20,7 +20,7 @@ fn the_expected_outputs_are_those_of_the_vm() {
     let outputs = mains.filter(|path| path.extension() == Some("out".as_ref()) && path.exists());
     check_each(outputs, |output| {
         let expected = String::from_utf8_lossy(&fs::read(output).unwrap()).into_owned();
-        assert_eq!(run_in_vm(&output.with_extension("luau")), expected);
+        assert_eq!(run_in_vm(&output.with_extension("luau")), (expected, None));
     });
 }
 
@@ -29,7 +29,7 @@ fn generated_programs_print_what_the_vm_prints() {
     check_each(seeds(4), |&seed| {
         let (source, folder) = (generator::program(seed), Folder::new());
         let path = folder.write("generated.luau", &source);
-        let expected = run_in_vm(&path);
+        let (expected, error) = run_in_vm(&path);
         let target = targets()[seed as usize % targets().len()];
         let ran = run_native(&path, target, &["--heap-stats"], "");
         let lines = iter::zip(ran.stdout.lines(), expected.lines());
@@ -39,12 +39,15 @@ fn generated_programs_print_what_the_vm_prints() {
             "{source}\n{}\nours and theirs: {difference:?}",
             ran.stderr
         );
-        ran.exits(0).frees_everything();
+        match error {
+            Some(message) => assert!(ran.exits(1).stderr.contains(&message), "{source}\n{message}"),
+            None => drop(ran.exits(0).frees_everything()),
+        }
     });
 }
 
-/// What a program prints. It must end without an error.
-fn run_in_vm(path: &Path) -> String {
+/// What a program prints, and the message of the error that ends it, if one does.
+fn run_in_vm(path: &Path) -> (String, Option<String>) {
     let (lua, printed) = (Lua::new(), Rc::new(RefCell::new(vec![])));
     let sink = printed.clone();
     let write = lua.create_function(move |_, texts: Variadic<LuaString>| {
@@ -63,6 +66,10 @@ fn run_in_vm(path: &Path) -> String {
     // `require` starts from the chunk's name, while messages should show just the file's.
     let is_module = path.file_stem() == Some("main".as_ref());
     let name = if is_module { path } else { path.file_name().unwrap().as_ref() };
-    lua.load(fs::read(path).unwrap()).set_name(format!("@{}", name.display())).exec().unwrap();
-    String::from_utf8_lossy(&printed.take()).into_owned()
+    let chunk = lua.load(fs::read(path).unwrap()).set_name(format!("@{}", name.display()));
+    let error = chunk.exec().err().map(|error| match error {
+        mlua::Error::RuntimeError(text) => text.lines().next().unwrap().to_owned(),
+        other => panic!("{other}"),
+    });
+    (String::from_utf8_lossy(&printed.take()).into_owned(), error)
 }
