@@ -1,6 +1,12 @@
 //! What the README and the docs show is run, and what they link to exists.
 
 use std::fs;
+use std::process::Command;
+
+use coil::Compiler;
+use coil::ir::{Builder, Op, Program, Terminator};
+use coil::layout::{Layouts, Target};
+use coil::types::{Draft, Int, Shape, TypeId, Types, Variant};
 
 use crate::support::{Folder, coil, repository, run};
 
@@ -35,6 +41,42 @@ fn the_first_command_of_the_readme_runs() {
     let args = script.lines().next().unwrap().strip_prefix("cargo run --release -- ").unwrap();
     let ran = run(coil().args(args.split(' ')).current_dir(repository("")), "").exits(0);
     assert!(ran.stdout.ends_with("adds up to 6\n"), "{}", ran.stdout);
+}
+
+#[test]
+fn the_steps_of_the_embedding_page_build_a_program() -> Result<(), Box<dyn std::error::Error>> {
+    let folder = Folder::new();
+    let output = &folder.path("seven");
+    let mut draft = Draft::new();
+    let (list, int) = (draft.reserve(), draft.add(Shape::Int(Int::I64)));
+    let cons = Variant { name: "Cons".into(), payload: vec![int, list] };
+    let nil = Variant { name: "Nil".into(), payload: vec![] };
+    draft.define(list, Shape::Tagged(vec![cons, nil]));
+
+    let mut types = Types::new();
+    let list: TypeId = types.normalize(draft)?[list];
+
+    let mut layouts = Layouts::new(Target::host()?);
+    layouts.compute(&types, list)?;
+    assert_eq!(layouts.get(list).size, 8);
+
+    let status = types.try_intern(Shape::Int(Int::I32))?;
+    let mut main = Builder::new("main", &[], status);
+    let seven = main.emit(Op::Scalar(7), &[], status);
+    main.end(Terminator::Return(seven));
+
+    let mut program = Program::default();
+    program.entry = Some(program.functions.alloc(main.finish()));
+
+    Compiler::new(Target::host()?).binary(program, &mut types, output)?;
+
+    run(&mut Command::new(output), "").exits(7);
+
+    let squeezed = |text: &str| text.split_whitespace().collect::<String>();
+    for block in blocks("docs/embedding.md", "rust") {
+        assert!(squeezed(include_str!("docs.rs")).contains(&squeezed(&block)), "not run:\n{block}");
+    }
+    Ok(())
 }
 
 #[test]
