@@ -142,6 +142,47 @@ fn the_bytes_are_the_same_from_any_folder_and_on_any_number_of_threads() {
 }
 
 #[test]
+fn a_module_that_is_reached_by_two_routes_is_loaded_once() {
+    let folder = Folder::new();
+    folder.write("top/app/state.luau", "return { n = 0 }");
+    folder.write("top/lib/bump.luau", "require('../app/state').n += 1 return true");
+    folder.write("top/app/main.luau", "require('../../top/lib/bump') print(require('./state').n)");
+    symlink("top/app", folder.path("link")).unwrap();
+    let routes = [
+        ("", "top/app/main.luau"),
+        ("top/app", "main.luau"),
+        ("top/lib", "../app/main.luau"),
+        ("", "link/main.luau"),
+    ];
+    let built = routes.map(|(start, main)| {
+        let mut command = coil();
+        command.args(["build", main, "-o"]).arg(folder.path("out"));
+        run(command.current_dir(folder.path(start)), "").exits(0);
+        assert_eq!(run(&mut Command::new(folder.path("out")), "").stdout, "1\n", "{main}");
+        fs::read(folder.path("out")).unwrap()
+    });
+    assert!(built.iter().all(|bytes| *bytes == built[0]));
+}
+
+#[test]
+fn outputs_stay_as_they_were_if_one_cannot_be_written() {
+    let folder = project();
+    folder.write("Sum.roc", "module [sum]\nsum : I64 -> I64\nsum = |n| n + n");
+    let outputs = ["libSum.h", "main.coil"].map(|name| folder.write(name, "old"));
+    folder.coil(&["build", "Sum.roc", "--lib", "--depfile", "absent/deps"]).exits(2);
+    let mut limited = Command::new("sh");
+    limited.args(["-c", "ulimit -f 1 && exec \"$0\" build main.roc --emit ir -o main.coil"]);
+    let said =
+        run(limited.arg(coil().get_program()).current_dir(folder.path("")), "").exits(2).stderr;
+    assert!(said.contains("cannot write `main.coil`: File too large"), "{said}");
+    assert_eq!(outputs.map(|path| fs::read_to_string(path).unwrap()), ["old", "old"]);
+    assert_eq!(
+        names_in(&folder, ""),
+        ["Sum.roc", "Words.roc", "libSum.h", "main.coil", "main.roc"]
+    );
+}
+
+#[test]
 fn builds_at_the_same_time_share_a_cache_that_heals() {
     let (folder, target) = (project(), *targets().last().unwrap());
     let build = |name: &str| {
@@ -247,7 +288,10 @@ fn a_file_reads_the_same_however_it_was_saved() {
     }
     folder.write("main.roc", b"module []\n# caf\xE9\n");
     let said = folder.coil(&["check", "main.roc"]).exits(1).stderr;
-    assert!(said.contains("main.roc:2:6") && said.contains("UTF-8"), "{said}");
+    assert!(
+        ["main.roc:2:6", "UTF-8", "# caf\u{FFFD}"].iter().all(|words| said.contains(words)),
+        "{said}"
+    );
 }
 
 #[test]

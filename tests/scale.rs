@@ -1,11 +1,11 @@
 //! Programs far larger than people write still compile, or are refused at their place.
 
-use crate::support::{Folder, run_native, targets};
+use crate::support::{Folder, join, run_native, targets};
 
 const HEADER: &str = "app [main!] { pf: platform \"basic-cli\" }\nimport pf.Stdout\n";
 
 fn joined(count: usize, item: impl Fn(usize) -> String) -> String {
-    (0..count).map(item).collect::<Vec<_>>().join(", ")
+    join((0..count).map(item))
 }
 
 /// So many values are live at once that registers are allocated in one pass.

@@ -3,9 +3,10 @@
 use std::fs::{self, File, Permissions};
 use std::io::{self, Read, Write};
 use std::os::unix::fs::PermissionsExt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use coil_source::{LoadError, Loader};
+use tempfile::TempPath;
 
 use crate::Error;
 
@@ -35,26 +36,65 @@ impl Loader for Disk {
             Err(error) => Err(LoadError::Unreadable(error.to_string())),
         }
     }
+
+    /// A link to a file is a module of its own, because its imports start from the link's folder.
+    fn locate(&self, path: &Path) -> PathBuf {
+        let folder = Path::new(".").join(path.parent().unwrap_or(path));
+        match (fs::canonicalize(folder), path.file_name()) {
+            (Ok(folder), Some(name)) => folder.join(name),
+            _ => path.to_owned(),
+        }
+    }
 }
 
-/// Writes a file under another name and then renames it, so that no reader sees a part of it. A
-/// symbolic link is followed, and a device or a pipe is written as it is.
-pub fn replace_file(path: &Path, bytes: &[u8], executable: bool) -> Result<(), Error> {
-    let write = || {
-        if fs::metadata(path).is_ok_and(|found| !found.is_file()) {
-            return fs::write(path, bytes);
-        }
-        let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
-        let folder = path.parent().unwrap_or(&path);
-        // Without this, the error would name the temporary file.
-        fs::metadata(folder)?;
-        let permissions = Permissions::from_mode(if executable { 0o777 } else { 0o666 });
-        let mut file = tempfile::Builder::new()
-            .prefix(".coil")
-            .permissions(permissions)
-            .tempfile_in(folder)?;
-        file.as_file_mut().write_all(bytes)?;
-        file.into_temp_path().persist(&path).map_err(io::Error::from)
-    };
-    write().map_err(Error::at(path))
+/// Writes a file so that no reader sees a part of it.
+pub(crate) fn replace_file(path: &Path, bytes: &[u8], executable: bool) -> Result<(), Error> {
+    StagedFile::new(path, bytes, executable)?.commit()
+}
+
+/// An output that is written, but under a temporary name. Dropping it leaves the old file as it was.
+pub struct StagedFile<'a> {
+    path: &'a Path,
+    step: LastStep<'a>,
+}
+
+enum LastStep<'a> {
+    Rename {
+        from: TempPath,
+        to: PathBuf,
+    },
+    /// A device or a pipe cannot be replaced.
+    Write(&'a [u8]),
+}
+
+impl<'a> StagedFile<'a> {
+    /// Writes `bytes` beside the file that `path` names or links to.
+    pub fn new(path: &'a Path, bytes: &'a [u8], executable: bool) -> Result<Self, Error> {
+        let stage = || {
+            if fs::metadata(path).is_ok_and(|found| !found.is_file()) {
+                return Ok(LastStep::Write(bytes));
+            }
+            let to = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
+            let folder = to.parent().unwrap_or(&to);
+            // Without this, the error would name the temporary file.
+            fs::metadata(folder)?;
+            let permissions = Permissions::from_mode(if executable { 0o777 } else { 0o666 });
+            let mut file = tempfile::Builder::new()
+                .prefix(".coil")
+                .permissions(permissions)
+                .tempfile_in(folder)?;
+            file.as_file_mut().write_all(bytes)?;
+            Ok(LastStep::Rename { from: file.into_temp_path(), to })
+        };
+        Ok(Self { path, step: stage().map_err(Error::at(path))? })
+    }
+
+    /// Gives the file its name.
+    pub fn commit(self) -> Result<(), Error> {
+        let done = match self.step {
+            LastStep::Rename { from, to } => from.persist(to).map_err(io::Error::from),
+            LastStep::Write(bytes) => fs::write(self.path, bytes),
+        };
+        done.map_err(Error::at(self.path))
+    }
 }

@@ -48,7 +48,7 @@ pub use compiler::{Compiler, Library, Listing, Phase};
 pub use error::Error;
 pub use files::Disk;
 #[doc(hidden)]
-pub use files::replace_file;
+pub use files::StagedFile;
 
 #[doc(inline)]
 pub use {coil_source as source, coil_types as types};

@@ -20,7 +20,11 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<String, LoadError> {
         }
         _ => utf8(bytes),
     }?;
-    Ok(if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text })
+    Ok(with_line_feeds(text))
+}
+
+fn with_line_feeds(text: String) -> String {
+    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text }
 }
 
 fn utf8(bytes: &[u8]) -> Result<String, LoadError> {
@@ -44,12 +48,13 @@ fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, LoadError> {
 }
 
 fn stop(before: &str, cause: &str) -> LoadError {
+    let before = with_line_feeds(before.to_owned());
     let last_line = before.rsplit('\n').next().unwrap_or_default();
     let position = Position {
         line: before.matches('\n').count() as u32 + 1,
         column: last_line.chars().count() as u32 + 1,
     };
-    LoadError::Encoding { position, cause: format!("{cause}; save the file as UTF-8") }
+    LoadError::Encoding { before, position, cause: format!("{cause}; save the file as UTF-8") }
 }
 
 #[cfg(test)]
@@ -68,7 +73,7 @@ mod tests {
 
     #[test]
     fn a_code_page_is_refused_at_its_place() {
-        let message = decode(b"a\ncaf\xE9").unwrap_err().to_string();
+        let message = decode(b"a\rcaf\xE9").unwrap_err().to_string();
         assert_eq!(
             message,
             "at line 2, column 4, the byte 0xE9 is not UTF-8; save the file as UTF-8"

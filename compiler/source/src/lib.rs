@@ -6,7 +6,10 @@
 
 mod decode;
 mod diagnostic;
+mod loader;
+mod paths;
 mod sources;
 
 pub use diagnostic::{Diagnostic, Label, Severity, closest};
-pub use sources::{FileId, LoadError, Loader, Position, Sources, Span};
+pub use loader::{LoadError, Loader};
+pub use sources::{FileId, Position, Sources, Span};

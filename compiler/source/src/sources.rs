@@ -1,54 +1,12 @@
 //! The table of the files that one compilation has read.
 
-use std::collections::HashMap;
-use std::fmt;
-use std::path::{Component, Path, PathBuf};
+use std::collections::{HashMap, HashSet};
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::decode::decode;
-
-/// Where files come from: the disk for the command, a map for tests and editors.
-pub trait Loader: Send {
-    /// The bytes of the file at `path`.
-    fn read(&mut self, path: &Path) -> Result<Vec<u8>, LoadError>;
-}
-
-impl Loader for HashMap<PathBuf, String> {
-    fn read(&mut self, path: &Path) -> Result<Vec<u8>, LoadError> {
-        self.get(path).map(|text| text.clone().into_bytes()).ok_or(LoadError::Missing)
-    }
-}
-
-/// Why a file could not be had.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum LoadError {
-    /// There is no such file.
-    Missing,
-    /// It exists, but reading it failed for this reason.
-    Unreadable(String),
-    /// Its bytes are not text.
-    Encoding {
-        /// Where the text stops making sense.
-        position: Position,
-        /// What is there, and what to do about it.
-        cause: String,
-    },
-}
-
-impl fmt::Display for LoadError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Missing => f.write_str("no such file"),
-            Self::Unreadable(cause) => f.write_str(cause),
-            Self::Encoding { position, cause } => {
-                write!(f, "at line {}, column {}, {cause}", position.line, position.column)
-            }
-        }
-    }
-}
-
-impl std::error::Error for LoadError {}
+use crate::paths::{seen_from, without_dots};
+use crate::{LoadError, Loader};
 
 /// A file in [`Sources`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -90,12 +48,16 @@ pub struct Position {
 pub struct Sources {
     loader: Box<dyn Loader>,
     files: Vec<File>,
-    by_path: HashMap<PathBuf, FileId>,
+    by_location: HashMap<PathBuf, FileId>,
     read: Vec<PathBuf>,
+    locations_read: HashSet<PathBuf>,
 }
 
 struct File {
+    /// As messages show it.
     path: PathBuf,
+    /// See [`Loader::locate`].
+    location: PathBuf,
     text: Arc<str>,
     line_starts: Vec<u32>,
 }
@@ -103,26 +65,36 @@ struct File {
 impl Sources {
     /// An empty table that gets its files from `loader`.
     pub fn new(loader: impl Loader + 'static) -> Self {
-        Self { loader: Box::new(loader), files: vec![], by_path: HashMap::new(), read: vec![] }
+        Self {
+            loader: Box::new(loader),
+            files: vec![],
+            by_location: HashMap::new(),
+            read: vec![],
+            locations_read: HashSet::new(),
+        }
     }
 
     /// Reads a source file, once. Its text is UTF-8 with `\n` line ends and no byte-order mark,
     /// however it was saved.
     pub fn load(&mut self, path: &Path) -> Result<FileId, LoadError> {
-        let key = without_dots(path);
-        if let Some(&file) = self.by_path.get(&key) {
+        let location = self.loader.locate(path);
+        if let Some(&file) = self.by_location.get(&location) {
             return Ok(file);
         }
         let text = decode(&self.load_bytes(path)?)?;
-        let file = self.add(&key, &text);
-        self.by_path.insert(key, file);
+        // After a symbolic link, `..` does not lead back, and the short path names another file.
+        let short = without_dots(path);
+        let shown = if self.loader.locate(&short) == location { &short } else { path };
+        let file = self.add(shown, &text);
+        self.files[file.0 as usize].location = location.clone();
+        self.by_location.insert(location, file);
         Ok(file)
     }
 
     /// Reads a data file as it is.
     pub fn load_bytes(&mut self, path: &Path) -> Result<Vec<u8>, LoadError> {
         let bytes = self.loader.read(path)?;
-        if !self.read.iter().any(|known| known == path) {
+        if self.locations_read.insert(self.loader.locate(path)) {
             self.read.push(path.to_owned());
         }
         Ok(bytes)
@@ -132,7 +104,8 @@ impl Sources {
     pub fn add(&mut self, name: impl AsRef<Path>, text: &str) -> FileId {
         let breaks = text.match_indices('\n').map(|(at, _)| at as u32 + 1);
         let line_starts = std::iter::once(0).chain(breaks).collect();
-        self.files.push(File { path: name.as_ref().to_owned(), text: text.into(), line_starts });
+        let path = name.as_ref().to_owned();
+        self.files.push(File { location: path.clone(), path, text: text.into(), line_starts });
         FileId(self.files.len() as u32 - 1)
     }
 
@@ -144,13 +117,17 @@ impl Sources {
     /// The path of a file as seen from the folder of `root`, so that output does not depend on where
     /// coil is run. The name of a built-in module, which is in angle brackets, stays as it is.
     pub fn relative_path(&self, file: FileId, root: FileId) -> String {
-        let (path, folder) = (self.path(file), self.path(root).parent().unwrap_or(Path::new("")));
-        if path.to_string_lossy().starts_with('<') {
-            return path.display().to_string();
+        let (file, root) = (self.file(file), self.file(root));
+        if file.path.to_string_lossy().starts_with('<') {
+            return file.path.display().to_string();
         }
-        let shared = path.components().zip(folder.components()).take_while(|(a, b)| a == b).count();
-        let up = folder.components().skip(shared).map(|_| Component::ParentDir);
-        up.chain(path.components().skip(shared)).collect::<PathBuf>().display().to_string()
+        // The first may leave a folder only to come back; the second shows where a linked folder really is.
+        let (written, real) =
+            (seen_from(&root.path, &file.path), seen_from(&root.location, &file.location));
+        let leads_there =
+            self.loader.locate(&root.location.with_file_name(&written)) == file.location;
+        let is_shorter = written.components().count() < real.components().count();
+        if leads_there && is_shorter { written } else { real }.display().to_string()
     }
 
     /// The text of a file.
@@ -181,19 +158,6 @@ impl Sources {
     }
 }
 
-/// `a/./b/../c` as `a/c`, so that one file reached by two routes is one module.
-fn without_dots(path: &Path) -> PathBuf {
-    let mut clean = PathBuf::new();
-    for part in path.components() {
-        match (part, clean.components().next_back()) {
-            (Component::CurDir, _) => {}
-            (Component::ParentDir, Some(Component::Normal(_))) => drop(clean.pop()),
-            _ => clean.push(part),
-        }
-    }
-    clean
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -216,9 +180,7 @@ mod tests {
     #[test]
     fn two_routes_reach_one_file() {
         let mut sources = Sources::new(HashMap::from([(PathBuf::from("a/c"), String::new())]));
-        assert_eq!(
-            sources.load(Path::new("a/c")).unwrap(),
-            sources.load(Path::new("a/./b/../c")).unwrap()
-        );
+        let mut load = |path| sources.load(Path::new(path)).unwrap();
+        assert_eq!(load("a/./b/../c"), load("a/c"));
     }
 }

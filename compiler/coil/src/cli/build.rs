@@ -6,7 +6,7 @@ use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use coil::ir::Goal;
-use coil::{Listing, replace_file};
+use coil::{Listing, StagedFile};
 
 use crate::args::{Build, Emit};
 use crate::session::Session;
@@ -57,12 +57,13 @@ pub(crate) fn run(args: &Build, session: &mut Session) -> Outcome {
     refuse_clashes(&files, &inputs)?;
 
     signals::postpone();
-    // The output goes last, so that it is as it was if anything else cannot be written.
     let is_binary = args.emit.is_none() && !args.lib;
-    let written = files
+    // A library and its header change together, or not at all.
+    let staged: Result<Vec<_>, _> = files
         .iter()
-        .rev()
-        .try_for_each(|(path, bytes)| replace_file(path, bytes, is_binary && *path == output));
+        .map(|(path, bytes)| StagedFile::new(path, bytes, is_binary && *path == output))
+        .collect();
+    let written = staged.and_then(|files| files.into_iter().rev().try_for_each(StagedFile::commit));
     written.map_err(|error| session.failure(error))
 }
 

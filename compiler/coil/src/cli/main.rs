@@ -35,17 +35,20 @@ type Outcome<T = ()> = Result<T, Failure>;
 fn main() -> ExitCode {
     let cli = Cli::parse();
     signals::install();
-    thread::scope(|scope| {
+    let status = thread::scope(|scope| {
         let spawn =
             |size| thread::Builder::new().stack_size(size).spawn_scoped(scope, || run(&cli)).ok();
         match STACK_SIZES.into_iter().find_map(spawn) {
             Some(worker) => worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
             None => run(&cli),
         }
-    })
+    });
+    // Signals go to this thread, so only it is sure to have seen one that came at the last moment.
+    signals::resume();
+    status.into()
 }
 
-fn run(cli: &Cli) -> ! {
+fn run(cli: &Cli) -> u8 {
     let mut session = Session::new(&cli.common);
     let outcome = dispatch(&cli.command, &mut session);
     signals::resume();
@@ -58,8 +61,9 @@ fn run(cli: &Cli) -> ! {
         }
     };
     session.finish();
-    // Exiting here saves taking a large program apart.
-    std::process::exit(status)
+    // The process ends soon, and taking a large program apart takes time.
+    std::mem::forget(session);
+    status
 }
 
 fn dispatch(command: &Command, session: &mut Session) -> Outcome {

@@ -139,11 +139,9 @@ impl Session {
 
     pub(crate) fn load(&mut self, path: &Path) -> Outcome<FileId> {
         self.sources.load(path).map_err(|error| match error {
-            LoadError::Encoding { position, cause } => {
-                // The file has no text to point into, so a stand-in has just the place.
-                let blank = "\n".repeat(position.line as usize - 1)
-                    + &" ".repeat(position.column as usize - 1);
-                let place = Span::new(self.sources.add(path, &blank), blank.len(), blank.len());
+            LoadError::Encoding { before, cause, .. } => {
+                let shown = format!("{before}{}", char::REPLACEMENT_CHARACTER);
+                let place = Span::new(self.sources.add(path, &shown), before.len(), shown.len());
                 self.diagnostics.push(Diagnostic::error(place, cause));
                 Failure::Input
             }

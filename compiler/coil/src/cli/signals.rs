@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
 use std::sync::{Arc, LazyLock};
 
-use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
+use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXFSZ};
 use signal_hook::{flag, low_level};
 
 /// Whether a signal may end the process at once, because it has no temporary files.
@@ -31,11 +31,15 @@ pub(crate) fn install() {
         .lines()
         .find_map(|line| u64::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok())
         .unwrap_or(0);
-    for signal in
-        [SIGHUP, SIGINT, SIGTERM].into_iter().filter(|signal| ignored >> (signal - 1) & 1 == 0)
-    {
+    let is_heeded = |signal: &i32| ignored >> (signal - 1) & 1 == 0;
+    // Past `ulimit -f` a write then fails with an error, as it does on a full disk.
+    if is_heeded(&SIGXFSZ) {
+        let _ = flag::register(SIGXFSZ, Arc::default());
+    }
+    for signal in [SIGHUP, SIGINT, SIGQUIT, SIGTERM].into_iter().filter(is_heeded) {
+        // In this order, either the handler or `resume` sees what the other has stored.
         // If this fails, the signal keeps its default, and the worst outcome is a stray temporary file.
-        let _ = flag::register_conditional_default(signal, MAY_DIE.clone())
-            .and_then(|_| flag::register_usize(signal, WAITING.clone(), signal as usize));
+        let _ = flag::register_usize(signal, WAITING.clone(), signal as usize)
+            .and_then(|_| flag::register_conditional_default(signal, MAY_DIE.clone()));
     }
 }
