@@ -266,6 +266,28 @@ fn check_compares_with_a_saved_report() {
 }
 
 #[test]
+fn check_minds_facts_but_not_wording_or_keys_that_were_not_saved() {
+    let folder = folder("a.roc", RECURSIVE);
+    let saved = folder.coil(&["layout", "a.roc", "Longs", "--format", "json"]).stdout;
+    let check = |edit: fn(&mut Value), status| {
+        let mut report: Value = serde_json::from_str(&saved).unwrap();
+        edit(&mut report["types"][0]);
+        folder.write("saved.json", report.to_string());
+        folder.coil(&["layout", "a.roc", "--check", "saved.json"]).exits(status).stdout
+    };
+    check(|entry| entry["cells"][0]["why"] = "it is recursive".into(), 0);
+    check(|entry| drop(entry["cells"][0].as_object_mut().unwrap().remove("padding")), 0);
+    assert!(check(|entry| entry["cells"][0]["padding"] = 0.into(), 1).contains("padding: 0 -> 4"));
+    assert!(
+        check(|entry| entry["cells"] = Value::Array(vec![]), 1).contains("+ cell Cons, size: 24")
+    );
+    let only_words = |entry: &mut Value| {
+        *entry = serde_json::json!({"name": "Longs", "normal_form": ["t0 : U8"]})
+    };
+    assert!(check(only_words, 1).contains("normal_form"));
+}
+
+#[test]
 fn equiv_explains_roc() {
     let calls: [(&[&str], _); 4] = [
         (&["equiv", "a.roc", "Longs", "Twice"], 0),

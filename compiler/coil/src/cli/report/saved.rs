@@ -3,7 +3,7 @@
 //! Entries are compared as JSON, so a report that another version of coil saved can be read too.
 
 use anstyle::AnsiColor;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Deserialize;
 use serde_json::{Map, Value};
 
@@ -12,6 +12,8 @@ use super::text::STRONG;
 use super::words::{at_most, clip, count, printable};
 
 const MAX_CHANGES: usize = 24;
+/// The keys of text for people, which another version of coil may word differently.
+const PROSE: [&str; 5] = ["normal_form", "inner_unions", "type", "why", "unknowns"];
 
 /// What `--format json` wrote.
 #[derive(Deserialize)]
@@ -63,11 +65,22 @@ impl Saved {
     }
 }
 
-/// Only the keys that were saved count, so a report may be trimmed to what matters to its user.
+/// Only the keys that were saved count, so a report may be trimmed to what matters to its user, and
+/// a later version of coil may add keys.
 fn changes(old: &Map<String, Value>, mut new: Map<String, Value>) -> Vec<String> {
     let mut old = old.clone();
-    old.shift_remove("declared_as");
-    new.retain(|key, _| old.contains_key(key));
+    let is_same_type = old.get("fingerprint") == new.get("fingerprint");
+    let mut saved = FxHashSet::default();
+    retain_keys(&mut old, "", &mut |path, key| {
+        let counts = key != "declared_as" && !(is_same_type && PROSE.contains(&key));
+        saved.extend(counts.then(|| path.to_owned()));
+        counts
+    });
+    // Where the saved entry has only an empty list, all of a new item is news.
+    let parents: FxHashSet<&str> = saved.iter().map(|path| parent(path)).chain([""]).collect();
+    retain_keys(&mut new, "", &mut |path, _| {
+        saved.contains(path) || !parents.contains(parent(path))
+    });
     let (old, new) = (Facts::of(&old), Facts::of(&new));
     let (red, green) = (AnsiColor::Red.on_default(), AnsiColor::Green.on_default());
     let show = |text: &str| clip(&printable(text), 200);
@@ -88,6 +101,30 @@ fn changes(old: &Map<String, Value>, mut new: Map<String, Value>) -> Vec<String>
         added.map(|(key, value)| format!("{green}+ {}: {}{green:#}", show(key), show(value))),
     );
     changes
+}
+
+/// Drops keys at any depth. `keep` gets a key's path, such as `.cells.size`, and the key.
+fn retain_keys(
+    object: &mut Map<String, Value>,
+    path: &str,
+    keep: &mut dyn FnMut(&str, &str) -> bool,
+) {
+    object.retain(|key, value| {
+        let path = format!("{path}.{key}");
+        let is_kept = keep(&path, key);
+        let items = match value {
+            Value::Array(items) => items.as_mut_slice(),
+            one => std::slice::from_mut(one),
+        };
+        for inner in items.iter_mut().filter_map(Value::as_object_mut).filter(|_| is_kept) {
+            retain_keys(inner, &path, keep);
+        }
+        is_kept
+    });
+}
+
+fn parent(path: &str) -> &str {
+    path.rsplit_once('.').map_or("", |(parent, _)| parent)
 }
 
 /// An entry as lines of a key and a value. Keys name things rather than number them, so that one
