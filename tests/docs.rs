@@ -1,16 +1,18 @@
 //! What the README and the docs show is run, and what they link to exists.
 
 use std::fs;
+use std::path::PathBuf;
 use std::process::Command;
 
-use coil::Compiler;
-use coil::ir::{Builder, Op, Program, Terminator};
+use coil::ir::{Builder, Context, Goal, Op, Options, Program, Terminator};
 use coil::layout::{Layouts, Target};
+use coil::source::{LoadError, Sources};
 use coil::types::{Draft, Int, Shape, TypeId, Types, Variant};
+use coil::{Compiler, Disk};
 
 use crate::support::{Folder, coil, repository, run};
 
-fn pages() -> Vec<(std::path::PathBuf, String)> {
+fn pages() -> Vec<(PathBuf, String)> {
     let docs = fs::read_dir(repository("docs")).unwrap().map(|entry| entry.unwrap().path());
     let paths =
         docs.filter(|path| path.extension().unwrap() == "md").chain([repository("README.md")]);
@@ -77,6 +79,31 @@ fn the_steps_of_the_embedding_page_build_a_program() -> Result<(), Box<dyn std::
         assert!(squeezed(include_str!("docs.rs")).contains(&squeezed(&block)), "not run:\n{block}");
     }
     Ok(())
+}
+
+#[test]
+fn the_deepest_nesting_fits_the_stack_that_the_embedding_page_asks_for() {
+    fn lower(path: PathBuf) -> Result<bool, LoadError> {
+        let mut sources = Sources::new(Disk);
+        let file = sources.load(&path)?;
+        let (mut types, mut diagnostics) = (Types::new(), vec![]);
+        let mut context =
+            Context { sources: &mut sources, types: &mut types, diagnostics: &mut diagnostics };
+        let program = coil::roc::check(file, Options::default(), &mut context)
+            .and_then(|mut checked| checked.lower(Goal::Binary, &mut context));
+        assert_eq!(program.is_none(), diagnostics.iter().any(|it| it.message.contains("5000")));
+        Ok(program.is_some())
+    }
+    let folder = Folder::new();
+    for (depth, is_accepted) in [(4990, true), (200_000, false)] {
+        let value = format!("{}1{}", "Num.neg(".repeat(depth), ")".repeat(depth));
+        let main = format!(
+            "app [main!] {{ pf: platform \"basic-cli\" }}\nmain! = |_| Err(Exit({value}, \"\"))"
+        );
+        let path = folder.write("deep.roc", main);
+        let worker = std::thread::Builder::new().stack_size(128 << 20).spawn(|| lower(path));
+        assert_eq!(worker.unwrap().join().unwrap(), Ok(is_accepted));
+    }
 }
 
 #[test]
