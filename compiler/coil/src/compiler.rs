@@ -147,7 +147,10 @@ impl<'a> Compiler<'a> {
         let mut layouts = Layouts::new(self.options.target);
         let header = header::write(&mut program, types, &mut layouts, name)?;
         let marker = coil_codegen::version_marker(self.options.target)?;
-        Ok(Library { archive: self.linker(program, types)?.archive(&marker)?, header })
+        let object = self.compile(program, types, None)?.object;
+        (self.observer)(Phase::Link);
+        let linker = Linker::new(self.options.target, &object, &self.runtime()?)?;
+        Ok(Library { archive: linker.archive(&marker)?, header })
     }
 
     /// The program as text, at one stage of its compilation.

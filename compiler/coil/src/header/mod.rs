@@ -8,10 +8,11 @@ mod helpers;
 mod names;
 
 use coil_ir::{Export, Program};
-use coil_layout::{LAYOUT_VERSION, LayoutError, Layouts};
+use coil_layout::{LAYOUT_VERSION, Layouts};
 use coil_types::{TypeId, Types};
 
 use self::names::Names;
+use crate::Error;
 
 const PRELUDE: &str = include_str!("prelude.h");
 
@@ -22,13 +23,17 @@ pub(crate) fn write(
     types: &Types,
     layouts: &mut Layouts,
     library: &str,
-) -> Result<String, LayoutError> {
+) -> Result<String, Error> {
     let prefix = names::prefix(library);
     for export in &mut program.exports {
         export.name = format!("{prefix}_{}", export.name);
         let function = &program.functions[export.function];
         for ty in function.param_types().into_iter().chain([function.result]) {
-            layouts.compute(types, ty)?;
+            layouts.compute(types, ty).map_err(|cause| {
+                let at = function.location;
+                let file = program.files.get(at.file as usize).filter(|_| at.line != 0);
+                Error::Layout { cause, place: file.map(|file| (file.clone(), at.line)) }
+            })?;
         }
     }
     Ok(render(program, types, layouts, &prefix))
