@@ -232,6 +232,7 @@ fn every_form_can_be_emitted() {
     for (form, words) in [
         ("ir", "coil-ir 1"),
         ("opt", "coil_stdout_write"),
+        ("memory", "coil-ir listing"),
         ("clif", "function u0:0"),
         ("asm", "; main"),
     ] {

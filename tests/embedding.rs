@@ -68,11 +68,7 @@ fn misuse_is_an_error_that_names_the_cause() {
 
     let mut with_service = |name: &str| {
         let mut program = good.clone();
-        program.externs.alloc(Extern {
-            name: name.into(),
-            params: vec![],
-            result: types.intern(Shape::Str),
-        });
+        program.externs.alloc(Extern::new(name, vec![], types.intern(Shape::Str)));
         compiler.object(program, &mut types).unwrap_err()
     };
     says(with_service("coil_stdout_write"), "takes [Bytes]");

@@ -96,9 +96,8 @@ fn add_entry(program: &mut Program, main: FunctionId, types: &mut Types) {
     let [int, status, text, unit] =
         [Shape::Int(Int::I64), Shape::Int(Int::I32), Shape::Str, Shape::Record(vec![])]
             .map(|shape| types.intern(shape));
-    let mut service = |name: &str, param, result| {
-        program.externs.alloc(Extern { name: name.into(), params: vec![param], result })
-    };
+    let mut service =
+        |name: &str, param, result| program.externs.alloc(Extern::new(name, vec![param], result));
     let (digits, write) =
         (service("coil_i64_to_str", int, text), service("coil_stdout_write", text, unit));
     let mut entry = Builder::new("entry", &[], status);

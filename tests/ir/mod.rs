@@ -2,4 +2,5 @@
 
 mod numbers;
 mod round_trip;
+mod stored;
 mod text;

@@ -1,6 +1,7 @@
 //! IR text through the command, and on to object code.
 
 use std::fs;
+use std::path::PathBuf;
 
 use coil::Compiler;
 use coil::ir::text::parse;
@@ -45,6 +46,22 @@ fn programs_that_crash_or_run_long_do_the_same_from_their_text() {
             .map(|path| run_native(path, targets()[0], &[], ""));
         assert_eq!((direct.status, &direct.stdout), (through_text.status, &through_text.stdout));
         assert!(direct.stderr.ends_with(&through_text.stderr), "{direct:?} {through_text:?}");
+    });
+}
+
+#[test]
+fn optimized_text_reads_back_and_does_the_same() {
+    let runs =
+        |path: &PathBuf| path.with_extension("out").exists() && !path.with_extension("in").exists();
+    let all: Vec<PathBuf> = cases("").into_iter().filter(runs).collect();
+    check_each(seeds(8), |&seed| {
+        let path = &all[Rng::with_seed(seed).usize(..all.len())];
+        let text = run(coil().arg("build").arg(path).args(["--emit", "opt"]), "").exits(0).stdout;
+        let (folder, mut types) = (Folder::new(), Types::new());
+        assert!(print(&parse(&text, &mut types).unwrap(), &types) == text);
+        let ran = run_native(&folder.write("optimized.coil", text), targets()[0], &[], "").exits(0);
+        let expected = fs::read(path.with_extension("out")).unwrap();
+        assert_eq!(ran.stdout, String::from_utf8_lossy(&expected), "{path:?}");
     });
 }
 

@@ -22,7 +22,7 @@ pub(crate) fn interpret(path: &Path, stdin: &str) -> Ran {
             console.stderr.extend(format!("crash: {message}\n").bytes());
             1
         }
-        Outcome::Breach(rule) => panic!("the program breaks a rule of the IR: {rule}"),
+        other => panic!("the program breaks a rule of the IR: {other:?}"),
     };
     let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
     Ran { status: Some(status), stdout: text(&console.stdout), stderr: text(&console.stderr) }
@@ -68,9 +68,9 @@ impl Console<'_> {
 
 fn call_service(name: &str, args: &[HostValue]) -> Option<HostValue> {
     let datum = |arg: &HostValue| match arg {
-        HostValue::Unit => Datum::Unit,
         HostValue::Scalar(bits) => Datum::Scalar(*bits),
         HostValue::Bytes(bytes) => Datum::Bytes(bytes.clone()),
+        _ => Datum::Unit,
     };
     Some(match (services::find(name)?.call)(&args.iter().map(datum).collect::<Vec<_>>())? {
         Datum::Unit => HostValue::Unit,

@@ -35,8 +35,10 @@ pub struct Library {
 pub enum Listing {
     /// IR text, which coil reads back.
     Ir,
-    /// The IR after optimization, with its memory management. The form may change.
+    /// IR text after inlining and the other passes that suit any target. coil reads it back.
     Optimized,
+    /// The IR after every pass, with its memory management. The form may change.
+    Memory,
     /// Cranelift's IR. The form may change.
     Clif,
     /// Machine instructions. The form may change.
@@ -164,6 +166,12 @@ impl<'a> Compiler<'a> {
         let machine = match listing {
             Listing::Ir => return Ok(coil_ir::print(&program, types)),
             Listing::Optimized => {
+                (self.observer)(Phase::Optimize);
+                let layouts = &mut Layouts::new(self.options.target);
+                coil_opt::optimize_portably(&mut program, types, layouts);
+                return Ok(coil_ir::print(&program, types));
+            }
+            Listing::Memory => {
                 return self.optimize(&mut program, types).map(|_| coil_ir::print(&program, types));
             }
             Listing::Clif => coil_codegen::Listing::Clif,

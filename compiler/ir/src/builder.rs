@@ -1,16 +1,23 @@
 //! Writes the body of a function, and turns mutable variables into SSA form.
 
+use std::cell::OnceCell;
+
 use coil_types::TypeId;
-use la_arena::{Arena, Idx};
+use la_arena::{Arena, Idx, RawIdx};
 use rustc_hash::FxHashMap;
 
-use crate::{Block, BlockData, Edge, Function, Inst, Location, Op, Terminator, Value};
+use crate::{Block, BlockData, Edge, Function, Inst, Location, Op, Terminator, Value, index};
+
+const FOREIGN: &str = "its builder is given a value, a block or a variable of another function";
+
+/// What a misused builder gives in place of a value.
+const UNDEFINED: Value = Value::from_raw(RawIdx::from_u32(u32::MAX));
 
 /// A local that can be assigned many times.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Variable(Idx<TypeId>);
 
-/// Writes a function, block by block. It checks nothing: that is the verifier's job.
+/// Writes a function, block by block. No method fails or panics: the verifier reports every mistake.
 pub struct Builder {
     function: Function,
     current: Block,
@@ -20,6 +27,8 @@ pub struct Builder {
     held: FxHashMap<(Block, Variable), Value>,
     /// Variables that a block reads before it sets them, and the parameter that stands for each.
     inputs: Vec<(Block, Variable)>,
+    /// The first mistake that leaves no trace in the blocks.
+    misuse: OnceCell<&'static str>,
 }
 
 impl Builder {
@@ -33,6 +42,7 @@ impl Builder {
             variables: Arena::new(),
             held: FxHashMap::default(),
             inputs: vec![],
+            misuse: OnceCell::new(),
         }
     }
 
@@ -43,7 +53,8 @@ impl Builder {
 
     /// The type of a value.
     pub fn type_of(&self, value: Value) -> TypeId {
-        self.function.values[value]
+        let is_own = self.check(index(value) < self.function.values.len(), FOREIGN);
+        if is_own { self.function.values[value] } else { self.function.result }
     }
 
     /// Sets the place of the instructions that follow. The first is also the function's own.
@@ -54,15 +65,17 @@ impl Builder {
         self.location = location;
     }
 
-    /// Adds a block with parameters of these types. Until it is ended, it ends as unreachable.
+    /// Adds a block with parameters of these types. If any path leads to it, it has to be ended.
     pub fn block(&mut self, params: &[TypeId]) -> Block {
         let params = params.iter().map(|&ty| self.function.values.alloc(ty)).collect();
         self.function.blocks.alloc(BlockData { params, ..Default::default() })
     }
 
     /// A parameter that a block was given when it was added.
-    pub fn block_param(&self, block: Block, index: usize) -> Value {
-        self.function.blocks[block].params[index]
+    pub fn block_param(&self, block: Block, position: usize) -> Value {
+        let params = if self.owns(block) { &self.function.blocks[block].params[..] } else { &[] };
+        self.check(position < params.len(), "a block is asked for a parameter that it lacks");
+        params.get(position).copied().unwrap_or(UNDEFINED)
     }
 
     /// The block that is being written.
@@ -72,7 +85,9 @@ impl Builder {
 
     /// Goes on writing at the end of `block`.
     pub fn switch_to(&mut self, block: Block) {
-        self.current = block;
+        if self.owns(block) {
+            self.current = block;
+        }
     }
 
     /// Adds an instruction whose result has type `ty`.
@@ -89,8 +104,23 @@ impl Builder {
 
     /// Ends the current block. What is written next, before any `switch_to`, is dead code and is dropped.
     pub fn end(&mut self, terminator: Terminator) {
-        self.function.blocks[self.current].terminator = terminator;
+        let is_open = self.function.blocks[self.current].terminator == Terminator::Missing;
+        if self.check(is_open, "a block is ended twice")
+            && terminator.edges().all(|edge| self.owns(edge.to))
+        {
+            self.function.blocks[self.current].terminator = terminator;
+        }
         self.current = self.block(&[]);
+    }
+
+    /// Ends every block that is still open with [`Terminator::Unreachable`]. It serves a front end
+    /// that stops writing wherever it has proved that control does not go on.
+    pub fn end_open_blocks(&mut self) {
+        for block in self.function.blocks.values_mut() {
+            if block.terminator == Terminator::Missing {
+                block.terminator = Terminator::Unreachable;
+            }
+        }
     }
 
     /// Ends the current block with a jump.
@@ -115,12 +145,14 @@ impl Builder {
 
     /// Assigns to a variable.
     pub fn set(&mut self, variable: Variable, value: Value) {
+        self.check(index(variable.0) < self.variables.len(), FOREIGN);
         self.held.insert((self.current, variable), value);
     }
 
     /// What a variable holds here.
     pub fn get(&mut self, variable: Variable) -> Value {
-        self.held_in(self.current, variable)
+        let is_own = self.check(index(variable.0) < self.variables.len(), FOREIGN);
+        if is_own { self.held_in(self.current, variable) } else { UNDEFINED }
     }
 
     /// The finished function, without the blocks that cannot be reached.
@@ -128,7 +160,19 @@ impl Builder {
         let reachable = self.function.reverse_postorder();
         self.connect_variables(&reachable);
         self.function.keep_blocks(&reachable);
-        self.function
+        Function { misuse: self.misuse.take(), ..self.function }
+    }
+
+    fn owns(&self, block: Block) -> bool {
+        self.check(index(block) < self.function.blocks.len(), FOREIGN)
+    }
+
+    /// Notes the mistake unless the condition holds, and gives the condition.
+    fn check(&self, holds: bool, mistake: &'static str) -> bool {
+        if !holds {
+            self.misuse.get_or_init(|| mistake);
+        }
+        holds
     }
 
     fn held_in(&mut self, block: Block, variable: Variable) -> Value {

@@ -3,9 +3,10 @@
 use coil_types::TypeId;
 use la_arena::{Arena, ArenaMap, Idx, RawIdx};
 
-use crate::{Op, Operands, Ownership};
+use crate::{Op, Operands, Ownership, index};
 
-/// A value of a [`Function`]: a block parameter or the result of an instruction. It indexes its type.
+/// A value of a [`Function`]: a block parameter or the result of an instruction. It indexes its type,
+/// and means nothing in another function.
 pub type Value = Idx<TypeId>;
 /// A block of a [`Function`].
 pub type Block = Idx<BlockData>;
@@ -29,6 +30,8 @@ pub struct Function {
     /// Who releases each argument. It is empty until the optimizer has added the memory operations.
     #[doc(hidden)]
     pub ownership: Vec<Ownership>,
+    /// How its builder was misused, for the verifier to report.
+    pub(crate) misuse: Option<&'static str>,
 }
 
 /// A straight run of instructions.
@@ -57,6 +60,7 @@ pub struct Inst {
 
 /// A line of source, for debuggers and test reports.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub struct Location {
     /// An index into the program's `files`.
     pub file: u32,
@@ -86,8 +90,10 @@ pub enum Terminator {
     /// Writes this `Str` to standard error and ends the program with status 1. Debuggers show the location.
     Crash(Value, Location),
     /// Control never gets here.
-    #[default]
     Unreachable,
+    /// The block has not been ended yet. The verifier refuses it.
+    #[default]
+    Missing,
 }
 
 /// A transfer of control, with the values for the target's parameters.
@@ -97,6 +103,13 @@ pub struct Edge {
     pub to: Block,
     /// One for each parameter of that block.
     pub args: Operands,
+}
+
+impl Location {
+    /// A line, counted from 1, of the file at this position in the program's `files`.
+    pub fn new(file: u32, line: u32) -> Self {
+        Self { file, line }
+    }
 }
 
 impl Edge {
@@ -128,6 +141,7 @@ impl Function {
             location: Location::default(),
             is_cold: false,
             ownership: vec![],
+            misuse: None,
         }
     }
 
@@ -147,6 +161,7 @@ impl Function {
     }
 
     /// The blocks that the entry reaches, each before its successors except along back edges.
+    #[doc(hidden)]
     pub fn reverse_postorder(&self) -> Vec<Block> {
         let mut seen = vec![false; self.blocks.len()];
         let mut order = Vec::with_capacity(self.blocks.len());
@@ -154,7 +169,7 @@ impl Function {
         while let Some((block, finished)) = stack.pop() {
             if finished {
                 order.push(block);
-            } else if !std::mem::replace(&mut seen[block.into_raw().into_u32() as usize], true) {
+            } else if !std::mem::replace(&mut seen[index(block)], true) {
                 stack.push((block, true));
                 stack.extend(self.blocks[block].terminator.edges().map(|edge| (edge.to, false)));
             }
@@ -184,7 +199,7 @@ impl Terminator {
             Self::Jump(edge) => (&[], std::slice::from_ref(edge)),
             Self::Branch(_, edges) => (&[], edges),
             Self::Switch { cases, default, .. } => (cases, default.as_slice()),
-            Self::Return(_) | Self::Crash(..) | Self::Unreachable => (&[], &[]),
+            Self::Return(_) | Self::Crash(..) | Self::Unreachable | Self::Missing => (&[], &[]),
         };
         cases.iter().map(|(_, edge)| edge).chain(rest)
     }
@@ -196,7 +211,9 @@ impl Terminator {
             Self::Jump(edge) => (&mut [], std::slice::from_mut(edge)),
             Self::Branch(_, edges) => (&mut [], edges),
             Self::Switch { cases, default, .. } => (cases, default.as_mut_slice()),
-            Self::Return(_) | Self::Crash(..) | Self::Unreachable => (&mut [], &mut []),
+            Self::Return(_) | Self::Crash(..) | Self::Unreachable | Self::Missing => {
+                (&mut [], &mut [])
+            }
         };
         cases.iter_mut().map(|(_, edge)| edge).chain(rest)
     }
@@ -208,7 +225,7 @@ impl Terminator {
             | Self::Switch { on, .. }
             | Self::Return(on)
             | Self::Crash(on, _) => Some(on),
-            Self::Jump(_) | Self::Unreachable => None,
+            Self::Jump(_) | Self::Unreachable | Self::Missing => None,
         }
     }
 
@@ -220,7 +237,7 @@ impl Terminator {
             | Self::Switch { on, .. }
             | Self::Return(on)
             | Self::Crash(on, _) => Some(on),
-            Self::Jump(_) | Self::Unreachable => None,
+            Self::Jump(_) | Self::Unreachable | Self::Missing => None,
         }
     }
 }

@@ -44,6 +44,7 @@ pub struct Program {
 /// pointer and a `size_t`, valid during the call. As a result they are a struct of those two, which
 /// the caller copies at once.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub struct Extern {
     /// Its symbol.
     pub name: String,
@@ -56,6 +57,7 @@ pub struct Extern {
 /// A mutable variable. A `Bool` or a number starts as zero; any other must be set before it is read.
 /// What it holds is released when the entry function returns.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Global {
     /// For people.
     pub name: String,
@@ -65,6 +67,7 @@ pub struct Global {
 
 /// A function that a library offers to C. It takes over its arguments and hands over its result.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Export {
     /// Its symbol: a C identifier.
     pub name: String,
@@ -74,9 +77,38 @@ pub struct Export {
 
 /// A check that `coil test` runs, in a process of its own.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Test {
     /// Takes nothing and gives whether the check holds. It writes any details of a failure to standard error.
     pub function: FunctionId,
     /// Where the check is written.
     pub location: Location,
+}
+
+impl Extern {
+    /// The C function with this symbol.
+    pub fn new(name: impl Into<String>, params: Vec<TypeId>, result: TypeId) -> Self {
+        Self { name: name.into(), params, result }
+    }
+}
+
+impl Global {
+    /// A variable that holds values of type `ty`.
+    pub fn new(name: impl Into<String>, ty: TypeId) -> Self {
+        Self { name: name.into(), ty }
+    }
+}
+
+impl Export {
+    /// Offers a function under this symbol.
+    pub fn new(name: impl Into<String>, function: FunctionId) -> Self {
+        Self { name: name.into(), function }
+    }
+}
+
+impl Test {
+    /// The check that a function makes.
+    pub fn new(function: FunctionId, location: Location) -> Self {
+        Self { function, location }
+    }
 }

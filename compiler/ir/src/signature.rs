@@ -1,12 +1,11 @@
 //! The type rule of every operation. The verifier checks against it, and the parser infers from it.
 
 use coil_types::{Int, Shape, TypeId, Types, Variant};
-use la_arena::{Arena, Idx};
 use smallvec::{SmallVec, smallvec};
 
 use crate::scalar::Kind;
 use crate::text::describe;
-use crate::{Binary, FunctionId, Memory, Op, Program, Sequence, Unary, index};
+use crate::{Binary, FunctionId, Memory, Op, Program, Sequence, Unary};
 
 /// What an operation takes and gives.
 pub(crate) struct Signature {
@@ -63,15 +62,6 @@ impl Wanted {
     }
 }
 
-/// The item of an arena, or a message that it has none there.
-pub(crate) fn lookup<'a, T>(arena: &'a Arena<T>, id: Idx<T>, what: &str) -> Result<&'a T, String> {
-    if index(id) < arena.len() {
-        Ok(&arena[id])
-    } else {
-        Err(format!("there is no {what} {}", index(id)))
-    }
-}
-
 /// Whether a type is `Str` or `List U8`.
 pub(crate) fn is_bytes(ty: TypeId, types: &Types) -> bool {
     match *types.shape(ty) {
@@ -92,7 +82,7 @@ fn takes_types(params: impl IntoIterator<Item = TypeId>, result: TypeId) -> Sign
 }
 
 impl Rule<'_> {
-    /// The signature of `op`, or why it can have none. Every function must have an entry block.
+    /// The signature of `op`, or why it can have none. Every handle must name something.
     pub(crate) fn signature(&self, op: &Op) -> Result<Signature, String> {
         let program = self.program;
         match *op {
@@ -100,7 +90,7 @@ impl Rule<'_> {
                 self.check_scalar(self.result()?, value)?;
                 Ok(takes_types([], self.result()?))
             }
-            Op::Constant(id) => Ok(takes_types([], lookup(&program.constants, id, "constant")?.ty)),
+            Op::Constant(id) => Ok(takes_types([], program.constants[id].ty)),
             Op::Unary(_)
             | Op::Arithmetic(..)
             | Op::Overflows(_)
@@ -150,13 +140,11 @@ impl Rule<'_> {
                 }
                 _ => Err(self.not_a(self.subject()?, "a Ref or a function")),
             },
-            Op::LoadGlobal(id) => Ok(takes_types([], lookup(&program.globals, id, "global")?.ty)),
-            Op::StoreGlobal(id) => {
-                takes(&[Wanted::Type(lookup(&program.globals, id, "global")?.ty)], Wanted::Unit)
-            }
+            Op::LoadGlobal(id) => Ok(takes_types([], program.globals[id].ty)),
+            Op::StoreGlobal(id) => takes(&[Wanted::Type(program.globals[id].ty)], Wanted::Unit),
             Op::Sequence(op) => self.on_sequence(op),
             Op::Call(id) => {
-                let callee = lookup(&program.functions, id, "function")?;
+                let callee = &program.functions[id];
                 Ok(takes_types(callee.params().iter().map(|&p| callee.values[p]), callee.result))
             }
             Op::Closure(id) => self.closure(id),
@@ -167,7 +155,7 @@ impl Rule<'_> {
                 _ => Err(self.not_a(self.subject()?, "a function")),
             },
             Op::CallExtern(id) => {
-                let callee = lookup(&program.externs, id, "extern")?;
+                let callee = &program.externs[id];
                 Ok(takes_types(callee.params.iter().copied(), callee.result))
             }
             Op::Memory(ref op) => self.on_memory(op),
@@ -289,7 +277,7 @@ impl Rule<'_> {
     }
 
     fn closure(&self, id: FunctionId) -> Result<Signature, String> {
-        let (callee, ty) = (lookup(&self.program.functions, id, "function")?, self.result()?);
+        let (callee, ty) = (&self.program.functions[id], self.result()?);
         let Shape::Function { params, result } = self.types.shape(ty) else {
             return Err(self.not_a(ty, "a function"));
         };

@@ -103,13 +103,79 @@ fn faults_are_reported_at_their_place() {
             "6:6: the result of `main` has type `I32`, but must have type `Bool`",
         ),
         ("return 0", "const c: List(U8) = [@c]", "6:23: no constant `c` is defined here"),
+        ("true = false return 0", "", "3:1: `true` is a keyword here"),
+        ("return 0", "type Str = U8", "6:6: `Str` is a keyword here"),
+        ("x: F32 = 1e39 return 0", "", "3:10: this is not a value of type `F32`"),
+        ("x: F64 = -infinity return 0", "", "3:10: this is not a value of type `F64`"),
+        ("x: List(U8) = constant (1, 2) return 0", "", "3:24: this is not a value of type"),
+        ("x: Box(Bool) = ref(true) return 0", "", "3:1: `ref` cannot make a `Box(Bool)`"),
         ("return 0", &deep, "6:211: this is nested deeper than the limit of 200 levels"),
     ];
     for (body, rest, expected) in cases {
         let error = parse(&with_main(body, rest), &mut Types::new()).unwrap_err();
         assert!(error.starts_with(expected), "{body}: {error}");
     }
-    assert!(parse("coil-ir 2", &mut Types::new()).unwrap_err().contains("reads version 1"));
+}
+
+#[test]
+fn other_versions_are_refused_by_name() {
+    for (text, words) in [
+        ("# later\ncoil-ir 2\n$ new syntax", "2:1: this is version 2 of IR text"),
+        ("coil-ir listing", "1:1: this is a listing"),
+        ("coil-ir1", "1:1: IR text must start with the line `coil-ir 1`"),
+        ("", "1:1: IR text must start"),
+    ] {
+        let error = parse(text, &mut Types::new()).unwrap_err();
+        assert!(error.starts_with(words), "{error}");
+    }
+}
+
+#[test]
+fn a_misused_builder_leaves_an_error_for_the_verifier() {
+    let mut types = Types::new();
+    let bool = types.intern(Shape::Bool);
+    let mut other = Builder::new("other", &[bool; 9], bool);
+    let (value, variable) = (other.params()[8], other.variable(bool));
+    let block = (0..9).map(|_| other.block(&[bool])).last().unwrap();
+    let cases: [(&dyn Fn(&mut Builder), &str); 9] = [
+        (&|b| _ = b.type_of(value), "another function"),
+        (&|b| _ = b.get(variable), "another function"),
+        (&|b| b.switch_to(block), "another function"),
+        (&|b| b.jump(block, &[]), "another function"),
+        (&|b| b.end(Terminator::Return(value)), "there is no value 8"),
+        (&|b| _ = b.block_param(b.current(), 1), "a parameter that it lacks"),
+        (
+            &|b| {
+                let forgotten = b.block(&[]);
+                b.jump(forgotten, &[]);
+            },
+            "never ended",
+        ),
+        (
+            &|b| {
+                let entry = b.current();
+                b.end(Terminator::Unreachable);
+                b.switch_to(entry);
+            },
+            "ended twice",
+        ),
+        (
+            &|b| {
+                let unset = b.variable(bool);
+                let read = b.get(unset);
+                b.end(Terminator::Return(read));
+            },
+            "not defined",
+        ),
+    ];
+    for (misuse, words) in cases {
+        let (mut builder, mut program) = (Builder::new("f", &[bool], bool), Program::default());
+        misuse(&mut builder);
+        builder.end(Terminator::Return(builder.params()[0]));
+        program.functions.alloc(builder.finish());
+        let error = verify(&program, &types).unwrap_err().to_string();
+        assert!(error.contains("function `f`") && error.contains(words), "{error}");
+    }
 }
 
 #[test]
@@ -167,7 +233,7 @@ fn memory_operations_are_for_the_optimizer() {
     assert!(print(&program, &types).contains("retain(v0)"));
 }
 
-/// Whatever the verifier lets through can be printed and read back, and it never panics itself.
+/// Whatever the verifier lets through can be printed and read back. Nothing panics on the rest.
 #[test]
 fn damaged_programs_are_refused_or_whole() {
     let mut types = Types::new();
@@ -178,7 +244,12 @@ fn damaged_programs_are_refused_or_whole() {
         damage(&mut program, &mut fastrand::Rng::with_seed(seed));
         match verify(&program, &types) {
             Ok(()) => drop(printed(&program, &types)),
-            Err(_) => refused += 1,
+            Err(error) => {
+                let outcome = interpret(&program, &types, whole.entry.unwrap(), &mut Echo);
+                assert_eq!(outcome, Outcome::Breach(error.to_string()));
+                assert!(!print(&program, &types).is_empty());
+                refused += 1;
+            }
         }
     }
     assert!(refused > 400, "{refused}");

@@ -20,6 +20,39 @@ use passes::{
     take_items,
 };
 
+type Pass = (&'static str, fn(&mut Unit<'_>));
+
+/// These leave a program that a front end could have written, and that suits any target.
+const PORTABLE: &[Pass] = &[
+    ("simplify", passes::polish_all),
+    ("inline", inline::run),
+    ("params", params::run),
+    ("specialize", specialize::run),
+    ("inline", inline::run),
+    ("params", params::run),
+    ("specialize", specialize::run),
+    ("defunctionalize", defunctionalize::run),
+    ("inline", inline::run),
+    ("params", params::run),
+    ("inline", inline::run),
+];
+
+/// These know the layouts, make no new types, and end with memory management made explicit.
+const LAID_OUT: &[Pass] = &[
+    ("statics", statics::run),
+    ("tail_cons", tail_cons::run),
+    ("unroll", inline::unroll::run),
+    ("heads", inline::heads::run),
+    ("flatten", flatten::run),
+    ("hoist", hoist::run),
+    ("take_items", take_items::run),
+    ("borrow", memory::infer_borrowing),
+    ("peel", memory::peel),
+    ("sink", memory::sink),
+    ("count", memory::count),
+    ("bypass", bypass::run),
+];
+
 /// Optimizes a verified program and makes its memory management explicit.
 ///
 /// It fails only if a type of the program has no layout.
@@ -31,45 +64,32 @@ pub fn optimize(
     optimize_observed(program, types, layouts, &mut |_, _, _| {})
 }
 
+/// The first half of [`optimize`]. The program still says nothing about memory, so its text reads back.
+pub fn optimize_portably(program: &mut Program, types: &mut Types, layouts: &mut Layouts) {
+    run(PORTABLE, &mut Unit::new(program, types, layouts), &mut |_, _, _| {});
+}
+
 /// As [`optimize`], and shows `observer` the program after each pass, with the pass's name.
-#[doc(hidden)]
 pub fn optimize_observed(
     program: &mut Program,
     types: &mut Types,
     layouts: &mut Layouts,
     observer: &mut dyn FnMut(&str, &Program, &Types),
 ) -> Result<(), LayoutError> {
-    let mut run = |name, pass: fn(&mut Unit<'_>), unit: &mut Unit<'_>| {
+    let unit = &mut Unit::new(program, types, layouts);
+    run(PORTABLE, unit, observer);
+    unit.compute_layouts()?;
+    run(LAID_OUT, unit, observer);
+    Ok(())
+}
+
+fn run(passes: &[Pass], unit: &mut Unit<'_>, observer: &mut dyn FnMut(&str, &Program, &Types)) {
+    prune::run(unit.program);
+    for (name, pass) in passes {
         pass(unit);
         prune::run(unit.program);
         observer(name, unit.program, unit.types);
-    };
-    let unit = &mut Unit::new(program, types, layouts);
-    prune::run(unit.program);
-    run("simplify", passes::polish_all, unit);
-    for _ in 0..2 {
-        run("inline", inline::run, unit);
-        run("params", params::run, unit);
-        run("specialize", specialize::run, unit);
     }
-    run("defunctionalize", defunctionalize::run, unit);
-    run("inline", inline::run, unit);
-    run("params", params::run, unit);
-    run("inline", inline::run, unit);
-    unit.compute_layouts()?;
-    run("statics", statics::run, unit);
-    run("tail_cons", tail_cons::run, unit);
-    run("unroll", inline::unroll::run, unit);
-    run("heads", inline::heads::run, unit);
-    run("flatten", flatten::run, unit);
-    run("hoist", hoist::run, unit);
-    run("take_items", take_items::run, unit);
-    run("borrow", memory::infer_borrowing, unit);
-    run("peel", memory::peel, unit);
-    run("sink", memory::sink, unit);
-    run("count", memory::count, unit);
-    run("bypass", bypass::run, unit);
-    Ok(())
 }
 
 /// A set that iterates in the order of insertion.

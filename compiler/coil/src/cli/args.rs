@@ -144,8 +144,10 @@ pub(crate) struct Build {
 pub(crate) enum Emit {
     /// IR text, which coil reads back
     Ir,
-    /// The IR after optimization
+    /// Optimized IR text, which coil reads back
     Opt,
+    /// The final IR, with its reference counts
+    Memory,
     /// Cranelift's IR
     Clif,
     /// Machine instructions

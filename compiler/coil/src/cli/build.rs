@@ -18,6 +18,7 @@ pub(crate) fn run(args: &Build, session: &mut Session) -> Outcome {
     let listing = match args.emit {
         Some(Emit::Ir) => Some(Listing::Ir),
         Some(Emit::Opt) => Some(Listing::Optimized),
+        Some(Emit::Memory) => Some(Listing::Memory),
         Some(Emit::Clif) => Some(Listing::Clif),
         Some(Emit::Asm) => Some(Listing::Asm),
         Some(Emit::Obj) | None => None,

@@ -54,11 +54,7 @@ pub(crate) fn run(input: &Input, session: &mut Session) -> Outcome {
 fn add_entry(program: &mut Program, types: &mut Types) {
     let [flag, number, status] =
         [Shape::Bool, Shape::Int(Int::U64), Shape::Int(Int::I32)].map(|shape| types.intern(shape));
-    let wanted = program.externs.alloc(Extern {
-        name: "coil_test_number".into(),
-        params: vec![],
-        result: number,
-    });
+    let wanted = program.externs.alloc(Extern::new("coil_test_number", vec![], number));
     let mut main = Builder::new("tests", &[], status);
     let (start, done) = (main.current(), main.block(&[flag]));
     let mut cases = vec![];

@@ -15,20 +15,27 @@ use smallvec::SmallVec;
 
 use self::liveness::Liveness;
 use self::value::Datum;
-use crate::{Block, Edge, Function, FunctionId, Inst, Op, Program, Terminator, Value, index};
+use crate::{
+    Block, Edge, Function, FunctionId, Inst, Op, Program, Terminator, Value, index, verify,
+};
 
 /// The most values that the calls in progress may hold before the stack counts as overflowed.
 const MAX_STACK_VALUES: usize = 1 << 24;
 
-/// Runs a function without parameters of a program that [`verify`](crate::verify) accepts.
+/// Runs a function without parameters. A program that [`verify`] refuses gives a [`Outcome::Breach`].
 pub fn interpret(
     program: &Program,
     types: &Types,
     function: FunctionId,
     host: &mut dyn Host,
 ) -> Outcome {
-    if !program.functions[function].params().is_empty() {
-        return breach("the first function must have no parameters");
+    if let Err(error) = verify(program, types) {
+        return Outcome::Breach(error.to_string());
+    }
+    if index(function) >= program.functions.len()
+        || !program.functions[function].params().is_empty()
+    {
+        return breach("a run must start in a function of the program that has no parameters");
     }
     let mut machine = Machine {
         program,
@@ -46,6 +53,7 @@ pub fn interpret(
 
 /// How a run ends.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Outcome {
     /// The function gave this result, if it is a scalar, written as in [`Op::Scalar`].
     Returned(Option<i128>),
@@ -63,6 +71,7 @@ pub trait Host {
 
 /// What crosses between a program and its host.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum HostValue {
     /// `{}`.
     Unit,
@@ -183,7 +192,9 @@ impl<'a> Machine<'a> {
                 let bytes = operand(message).view().to_bytes()?;
                 return Err(Outcome::Crashed(String::from_utf8_lossy(&bytes).into()));
             }
-            Terminator::Unreachable => return Err(breach("control reached `unreachable`")),
+            Terminator::Unreachable | Terminator::Missing => {
+                return Err(breach("control reached `unreachable`"));
+            }
         };
         self.follow(frame, edge);
         Ok(())

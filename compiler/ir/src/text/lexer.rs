@@ -18,10 +18,13 @@ pub(super) enum Token<'a> {
 
 const MARKS: [&str; 12] = ["->", "=>", "(", ")", "[", "]", "{", "}", ",", ":", "=", "@"];
 
-/// The words that would be read as something else where a name may stand.
-const RESERVED: [&str; 24] = [
-    "true", "false", "nan", "inf", "fn", "_", "Bool", "Str", "F32", "F64", "List", "Box", "Ref",
-    "I8", "I16", "I32", "I64", "I128", "U8", "U16", "U32", "U64", "U128", "at",
+/// The words that are literals where a value may stand.
+pub(super) const LITERAL_WORDS: [&str; 4] = ["true", "false", "nan", "inf"];
+
+/// The words that start a built-in type.
+pub(super) const TYPE_WORDS: [&str; 18] = [
+    "fn", "Bool", "Str", "F32", "F64", "List", "Box", "Ref", "I8", "I16", "I32", "I64", "I128",
+    "U8", "U16", "U32", "U64", "U128",
 ];
 
 /// The tokens of `text` from `start` on. The last is `End`.
@@ -53,10 +56,9 @@ pub(super) fn tokens(
 
 /// A name, in quotes if it needs them.
 pub(super) fn spell_name(name: &str) -> String {
-    if name.starts_with(starts_word)
-        && name.chars().all(continues_word)
-        && !RESERVED.contains(&name)
-    {
+    let is_keyword =
+        LITERAL_WORDS.iter().chain(&TYPE_WORDS).chain(&["_", "at"]).any(|&word| word == name);
+    if name.starts_with(starts_word) && name.chars().all(continues_word) && !is_keyword {
         return name.into();
     }
     quote(name.as_bytes(), '\'')

@@ -1,9 +1,12 @@
-//! The names of the operations that need nothing but their operands.
+//! The names of the operations.
+
+use coil_types::{Shape, TypeId};
 
 use crate::Arithmetic::{Add, Mul, Sub};
 use crate::Overflow::{Crash, Wrap};
 use crate::{Binary, Compare, Op, Sequence, Unary};
 
+/// The operations that need nothing but their operands.
 pub(super) const PLAIN: [(&str, Op); 50] = [
     ("not", Op::Unary(Unary::Not)),
     ("leading_zeros", Op::Unary(Unary::LeadingZeros)),
@@ -76,3 +79,35 @@ pub(super) const OTHERS: [(&str, &[&str]); 16] = [
     ("call_extern", &["EXTERN"]),
     ("closure", &["FUNCTION"]),
 ];
+
+/// The operation that makes a value of this shape from its fields.
+pub(super) fn constructor(shape: &Shape<TypeId>) -> Option<&'static str> {
+    match shape {
+        Shape::Record(_) => Some("record"),
+        Shape::Tuple(_) => Some("tuple"),
+        Shape::Ref(_) => Some("ref"),
+        Shape::Box(_) => Some("box"),
+        _ => None,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_stored_sample_uses_every_operation() {
+        let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/../../tests/programs/ir/stored");
+        let read =
+            |entry: std::io::Result<std::fs::DirEntry>| std::fs::read_to_string(entry?.path());
+        let text: String =
+            std::fs::read_dir(folder).unwrap().map(|entry| read(entry).unwrap()).collect();
+        let plain = PLAIN.iter().map(|(name, _)| format!(" {name}("));
+        let others = OTHERS.iter().map(|(name, immediates)| {
+            format!(" {name}{}", if immediates.is_empty() { '(' } else { ' ' })
+        });
+        for usage in plain.chain(others) {
+            assert!(text.contains(&usage), "add a sample with `{usage}`");
+        }
+    }
+}

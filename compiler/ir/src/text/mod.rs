@@ -21,6 +21,8 @@ use crate::{Checked, Context, Goal, Options, Program, Signature};
 
 const HEADER: &str = "coil-ir";
 const VERSION: &str = "1";
+/// Stands for the version in a text with memory operations, which depends on layouts and is never read.
+const LISTING: &str = "listing";
 
 type Parsed<T> = Result<T, Diagnostic>;
 

@@ -4,11 +4,12 @@ use coil_source::{Diagnostic, FileId, Span};
 use coil_types::{Field, Int, Shape, Variant};
 use rustc_hash::FxHashSet;
 
-use super::lexer::{Token, tokens};
+use super::lexer::{LITERAL_WORDS, TYPE_WORDS, Token, tokens};
 use super::syntax::{
-    Action, Block, Edge, End, File, Function, Inst, Labelled, Name, Term, TermKind, Type, TypeNode,
+    Action, Block, Brackets, Edge, End, File, Function, Inst, Labelled, Name, Term, TermKind, Type,
+    TypeNode,
 };
-use super::{HEADER, Parsed, VERSION};
+use super::{HEADER, LISTING, Parsed, VERSION};
 use crate::Location;
 
 /// How deep brackets may nest. Deeper types and constants are written with names for their parts.
@@ -30,15 +31,21 @@ fn header(file: FileId, text: &str) -> Parsed<usize> {
     for line in text.split_inclusive('\n') {
         let content = line.split('#').next().unwrap_or_default().trim();
         let span = Span::new(file, start, start + line.trim_end().len());
-        match content.strip_prefix(HEADER).map(str::trim) {
-            Some(VERSION) => return Ok(start + line.len()),
-            Some(other) => {
-                let message =
-                    format!("this coil reads version {VERSION} of IR text, not `{other}`");
-                return Err(Diagnostic::error(span, message));
+        match content.split_whitespace().collect::<Vec<_>>()[..] {
+            [] => start += line.len(),
+            [HEADER, VERSION] => return Ok(start + line.len()),
+            [HEADER, LISTING] => {
+                let message = "this is a listing from `--emit memory`, which is for reading only";
+                return Err(Diagnostic::error(span, message)
+                    .help("`--emit ir` and `--emit opt` write text that coil reads back"));
             }
-            None if content.is_empty() => start += line.len(),
-            None => break,
+            [HEADER, other] => {
+                let message = format!(
+                    "this is version {other} of IR text, and this coil reads version {VERSION}"
+                );
+                return Err(Diagnostic::error(span, message).help("a newer coil may read it"));
+            }
+            _ => break,
         }
     }
     let message = format!("IR text must start with the line `{HEADER} {VERSION}`");
@@ -61,7 +68,7 @@ impl<'a> Parser<'a> {
         if self.word("fn") {
             file.functions.push(self.function()?);
         } else if self.word("type") {
-            file.types.push((self.name()?, self.after("=", Self::ty)?));
+            file.types.push((self.new_name(&TYPE_WORDS)?, self.after("=", Self::ty)?));
         } else if self.word("extern") {
             file.externs.push((
                 self.name()?,
@@ -182,14 +189,18 @@ impl<'a> Parser<'a> {
         Ok((self.name()?, self.after(":", Self::ty)?))
     }
 
+    fn param(&mut self) -> Parsed<(Name, Type)> {
+        Ok((self.new_name(&LITERAL_WORDS)?, self.after(":", Self::ty)?))
+    }
+
     fn function(&mut self) -> Parsed<Function> {
-        let (name, params) = (self.name()?, self.list("(", ")", Self::typed_name)?);
+        let (name, params) = (self.name()?, self.list("(", ")", Self::param)?);
         let result = self.after("->", Self::ty)?;
         let (is_cold, location) = (self.word("cold"), self.location()?);
         let mut blocks = vec![self.after("{", |parser| parser.block(name.clone(), params))?];
         while !self.mark("}") {
             let label = self.name().map_err(|_| self.expected("the label of a block, or `}`"))?;
-            let params = self.optional_list(Self::typed_name)?;
+            let params = self.optional_list(Self::param)?;
             blocks.push(self.after(":", |parser| parser.block(label, params))?);
         }
         Ok(Function { name, result, is_cold, location, blocks })
@@ -214,7 +225,7 @@ impl<'a> Parser<'a> {
         let start = self.span();
         let (mut name, mut ty) = (None, None);
         if is_assignment {
-            name = Some(self.name()?);
+            name = Some(self.new_name(&LITERAL_WORDS)?);
             ty = self.mark(":").then(|| self.ty()).transpose()?;
             self.after("=", |_| Ok(())).map_err(|error| {
                 error.note("a block must end, with `jump` for one, before the label of the next")
@@ -225,9 +236,7 @@ impl<'a> Parser<'a> {
                 self.next += 1;
                 Action::Constant(self.data()?)
             }
-            Token::Word(word) if !matches!(*word, "true" | "false" | "nan" | "inf") => {
-                self.operation()?
-            }
+            Token::Word(word) if !LITERAL_WORDS.contains(word) => self.operation()?,
             _ if is_assignment => Action::Literal(self.operand()?),
             _ => return Err(self.expected("an instruction, or a terminator such as `return`")),
         };
@@ -315,7 +324,9 @@ impl<'a> Parser<'a> {
                 (TermKind::Number((*text).into()), 1)
             }
             Token::Bytes(bytes) => (TermKind::Bytes(bytes.clone()), 1),
-            Token::Mark("{") if *self.peek(1) == Token::Mark("}") => (TermKind::Parts(vec![]), 2),
+            Token::Mark("{") if *self.peek(1) == Token::Mark("}") => {
+                (TermKind::Parts(Brackets::Curly, vec![]), 2)
+            }
             Token::Mark("@") => (TermKind::Constant(self.after("@", Self::name)?), 0),
             _ => (
                 TermKind::Name(
@@ -333,9 +344,9 @@ impl<'a> Parser<'a> {
         let start = self.span();
         let part = |parser: &mut Self| parser.labelled(Self::data);
         let kind = match self.peek(0) {
-            Token::Mark("(") => TermKind::Parts(self.list("(", ")", part)?),
-            Token::Mark("[") => TermKind::Parts(self.list("[", "]", part)?),
-            Token::Mark("{") => TermKind::Parts(self.list("{", "}", part)?),
+            Token::Mark("(") => TermKind::Parts(Brackets::Round, self.list("(", ")", part)?),
+            Token::Mark("[") => TermKind::Parts(Brackets::Square, self.list("[", "]", part)?),
+            Token::Mark("{") => TermKind::Parts(Brackets::Curly, self.list("{", "}", part)?),
             Token::Word("fn") => {
                 self.next += 1;
                 TermKind::Function(self.name()?)
@@ -353,6 +364,17 @@ impl<'a> Parser<'a> {
             Token::Word(word) => Ok(self.take_name((*word).into())),
             Token::Quoted(name) => Ok(self.take_name(name.clone())),
             _ => Err(self.expected("a name")),
+        }
+    }
+
+    /// A name that is being declared, where a use of one of `keywords` would mean something else.
+    fn new_name(&mut self, keywords: &[&str]) -> Parsed<Name> {
+        match self.peek(0) {
+            Token::Word(word) if keywords.contains(word) => {
+                let message = format!("`{word}` is a keyword here");
+                Err(Diagnostic::error(self.span(), message).help(format!("write `'{word}'`")))
+            }
+            _ => self.name(),
         }
     }
 

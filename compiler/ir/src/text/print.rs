@@ -7,11 +7,12 @@ use coil_types::{Shape, TypeId, Types};
 use rustc_hash::FxHashMap;
 
 use super::lexer::{quote, spell_name};
-use super::mnemonics::PLAIN;
+use super::mnemonics::{PLAIN, constructor};
 use super::names::Namer;
 use super::type_names::TypeNames;
-use super::{HEADER, VERSION};
+use super::{HEADER, LISTING, VERSION};
 use crate::scalar::Kind;
+use crate::verify::verify_handles;
 use crate::{
     Block, Constant, ConstantId, Data, Edge, Function, Inst, Location, Memory, Op, Ownership,
     Program, Sequence, Terminator, Value, index,
@@ -20,8 +21,13 @@ use crate::{
 /// Longer strings get a name, so that their bytes are written once.
 const MAX_INLINE_BYTES: usize = 80;
 
-/// The text of a program whose indices are all in range. Blocks that are never reached are left out.
+/// The text of a program. Blocks that are never reached are left out.
+///
+/// A program that the verifier refuses is shown as far as it can be, but need not read back.
 pub fn print(program: &Program, types: &Types) -> String {
+    if let Err(error) = verify_handles(program, types) {
+        return format!("# This program has no text: {}\n", error.to_string().escape_debug());
+    }
     let mut constant_names = Namer::default();
     let mut printer = Printer {
         program,
@@ -34,8 +40,9 @@ pub fn print(program: &Program, types: &Types) -> String {
             .collect(),
     };
     let paths = program.files.iter().map(|path| quote(path.as_bytes(), '"'));
+    let version = if program.functions.values().any(manages_memory) { LISTING } else { VERSION };
     let mut sections =
-        vec![format!("{HEADER} {VERSION}\nfiles [{}]\n", commas(paths)), printer.data()];
+        vec![format!("{HEADER} {version}\nfiles [{}]\n", commas(paths)), printer.data()];
     for (id, function) in program.functions.iter() {
         sections.push(Body::new(&mut printer, function).text(index(id)));
     }
@@ -43,6 +50,11 @@ pub fn print(program: &Program, types: &Types) -> String {
     sections.insert(1, printer.type_names.declarations());
     sections.retain(|section| !section.is_empty());
     sections.join("\n")
+}
+
+fn manages_memory(function: &Function) -> bool {
+    let mut insts = function.blocks.values().flat_map(|block| &block.insts);
+    !function.ownership.is_empty() || insts.any(|inst| matches!(inst.op, Op::Memory(_)))
 }
 
 fn needs_name(constant: &Constant) -> bool {
@@ -288,12 +300,9 @@ impl<'a, 'p> Body<'a, 'p> {
             |position| printer.member(values[*inst.args.first().unwrap_or(&inst.result)], position);
         let of_result = |position| printer.member(values[inst.result], position);
         match inst.op {
-            Op::Record | Op::Cell => match printer.types.shape(values[inst.result]) {
-                Shape::Record(_) => "record".into(),
-                Shape::Tuple(_) => "tuple".into(),
-                Shape::Ref(_) => "ref".into(),
-                _ => "box".into(),
-            },
+            Op::Record | Op::Cell => {
+                constructor(printer.types.shape(values[inst.result])).unwrap_or("record").into()
+            }
             Op::Field(field) => format!("field {}", of_operand(field)),
             Op::Variant(variant) => format!("variant {}", of_result(variant)),
             Op::Payload { variant, field } => format!("payload {} {field}", of_operand(variant)),
@@ -332,6 +341,7 @@ impl<'a, 'p> Body<'a, 'p> {
             Terminator::Return(value) => format!("return {}", self.value(*value)),
             Terminator::Crash(message, _) => format!("crash {}", self.value(*message)),
             Terminator::Unreachable => "unreachable".into(),
+            Terminator::Missing => "missing".into(),
         }
     }
 

@@ -89,8 +89,13 @@ pub(super) enum TermKind {
     Bytes(Vec<u8>),
     Constant(Name),
     Function(Name),
-    /// In any kind of brackets.
-    Parts(Vec<Labelled>),
+    Parts(Brackets, Vec<Labelled>),
+}
+
+pub(super) enum Brackets {
+    Round,
+    Square,
+    Curly,
 }
 
 pub(super) enum End {

@@ -5,14 +5,16 @@ use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::{Checked, Place, Verifier, VerifyError};
-use crate::signature::{Rule, Wanted, lookup};
+use crate::signature::{Rule, Wanted};
 use crate::{Block, Dominators, Edge, Function, FunctionId, Inst, Op, Terminator, Value, index};
 
 pub(super) fn verify(verifier: &Verifier<'_>, id: FunctionId) -> Result<(), VerifyError> {
     let function = &verifier.program.functions[id];
     for (block, data) in function.blocks.iter() {
-        let checked = data.terminator.edges().try_for_each(|edge| target(function, edge));
-        verifier.at(Place::Step(id, block, data.insts.len()), checked)?;
+        if data.terminator.edges().any(|edge| edge.to == function.entry()) {
+            let cause = "no edge may lead to the entry block".into();
+            verifier.at(Place::Step(id, block, data.insts.len()), Err(cause))?;
+        }
     }
     let dominators = Dominators::new(function);
     let unreached = function.blocks.iter().find(|&(block, _)| !dominators.is_reachable(block));
@@ -44,15 +46,6 @@ pub(super) fn verify(verifier: &Verifier<'_>, id: FunctionId) -> Result<(), Veri
     Ok(())
 }
 
-fn target(function: &Function, edge: &Edge) -> Checked {
-    lookup(&function.blocks, edge.to, "block")?;
-    if edge.to == function.entry() {
-        Err("no edge may lead to the entry block".into())
-    } else {
-        Ok(())
-    }
-}
-
 /// A block, and how many of its instructions have run.
 type Point = (Block, usize);
 
@@ -66,7 +59,6 @@ struct Body<'a> {
 
 impl Body<'_> {
     fn define(&mut self, value: Value, point: Point) -> Checked {
-        lookup(&self.function.values, value, "value")?;
         match self.definitions[index(value)].replace(point) {
             Some(_) => Err(format!("value {} is defined twice", index(value))),
             None => Ok(()),
@@ -79,10 +71,10 @@ impl Body<'_> {
         values: &[Value],
         (block, position): Point,
     ) -> Result<SmallVec<[TypeId; 4]>, String> {
-        let is_ready = |value| match self.definitions.get(index(value)) {
-            Some(&Some((home, from))) if home == block => from <= position,
-            Some(&Some((home, _))) => self.dominators.dominates(home, block),
-            _ => false,
+        let is_ready = |value| match self.definitions[index(value)] {
+            Some((home, from)) if home == block => from <= position,
+            Some((home, _)) => self.dominators.dominates(home, block),
+            None => false,
         };
         match values.iter().position(|&value| !is_ready(value)) {
             Some(at) => {
@@ -103,6 +95,9 @@ impl Body<'_> {
 
     fn terminator(&self, terminator: &Terminator, point: Point) -> Checked {
         let verifier = self.verifier;
+        if *terminator == Terminator::Missing {
+            return Err("the block is never ended".into());
+        }
         for edge in terminator.edges() {
             let params = &self.function.blocks[edge.to].params;
             let wanted: SmallVec<[Wanted; 4]> =

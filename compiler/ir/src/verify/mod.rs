@@ -1,9 +1,10 @@
 //! Checks that a program is well formed, so that nothing after it has to.
 //!
-//! Each step relies on those before it: first the types and the headers of functions, which
-//! everything else refers to, then the declarations, then each body.
+//! Each step relies on those before it: first that every handle names something, then the
+//! declarations, then each body.
 
 mod body;
+mod handles;
 
 use std::fmt;
 
@@ -11,7 +12,7 @@ use coil_types::{Int, Shape, TypeId, Types};
 use rustc_hash::FxHashSet;
 
 use crate::scalar::Kind;
-use crate::signature::{Rule, Wanted, is_bytes, lookup};
+use crate::signature::{Rule, Wanted, is_bytes};
 use crate::text::describe;
 use crate::{
     Block, Constant, ConstantId, Data, Extern, ExternId, Function, FunctionId, GlobalId, Location,
@@ -28,6 +29,11 @@ pub fn verify(program: &Program, types: &Types) -> Result<(), VerifyError> {
 #[doc(hidden)]
 pub fn verify_optimized(program: &Program, types: &Types) -> Result<(), VerifyError> {
     Verifier { program, types, optimized: true }.run()
+}
+
+/// Checks only that every handle names something, which is enough to print a program.
+pub(crate) fn verify_handles(program: &Program, types: &Types) -> Result<(), VerifyError> {
+    Verifier { program, types, optimized: true }.handles()
 }
 
 /// The first fault found in a program. It prints as its place and its cause.
@@ -71,7 +77,13 @@ struct Verifier<'a> {
 impl Verifier<'_> {
     fn run(&self) -> Result<(), VerifyError> {
         let program = self.program;
-        self.all_types()?;
+        for (id, function) in program.functions.iter() {
+            self.at(
+                Place::Function(id),
+                function.misuse.map_or(Ok(()), |cause| Err(cause.into())),
+            )?;
+        }
+        self.handles()?;
         for (id, function) in program.functions.iter() {
             self.at(Place::Function(id), self.header(function))?;
         }
@@ -85,8 +97,7 @@ impl Verifier<'_> {
             self.at(Place::Extern(id), self.extern_signature(callee))?;
         }
         for (position, export) in program.exports.iter().enumerate() {
-            let known = lookup(&program.functions, export.function, "function");
-            self.at(Place::Export(position), known.and(symbol(&export.name, &mut symbols)))?;
+            self.at(Place::Export(position), symbol(&export.name, &mut symbols))?;
         }
         if let Some(entry) = program.entry {
             self.at(Place::Entry, self.root(entry, Wanted::Int(Int::I32)))?;
@@ -98,57 +109,7 @@ impl Verifier<'_> {
         program.functions.iter().try_for_each(|(id, _)| body::verify(self, id))
     }
 
-    /// Checks every type that the program mentions, each once.
-    fn all_types(&self) -> Result<(), VerifyError> {
-        let program = self.program;
-        let mut seen = FxHashSet::default();
-        let mut check = |place, ty| self.at(place, self.representation(ty, &mut seen));
-        for (id, function) in program.functions.iter() {
-            for &ty in function.values.values().chain([&function.result]) {
-                check(Place::Function(id), ty)?;
-            }
-        }
-        for (id, callee) in program.externs.iter() {
-            for &ty in callee.params.iter().chain([&callee.result]) {
-                check(Place::Extern(id), ty)?;
-            }
-        }
-        program.globals.iter().try_for_each(|(id, global)| check(Place::Global(id), global.ty))?;
-        program.constants.iter().try_for_each(|(id, data)| check(Place::Constant(id), data.ty))?;
-        let mut names = program.type_names.iter().enumerate();
-        names.try_for_each(|(position, &(_, ty))| check(Place::TypeName(position), ty))
-    }
-
-    fn representation(&self, ty: TypeId, seen: &mut FxHashSet<TypeId>) -> Checked {
-        if !seen.insert(ty) {
-            return Ok(());
-        }
-        let mut stack = vec![ty];
-        while let Some(ty) = stack.pop() {
-            let shape = self.types.get(ty).ok_or("a type belongs to another table of types")?;
-            match shape {
-                Shape::Record(_) | Shape::Ref(_) | Shape::Tagged(_) => {}
-                Shape::Str | Shape::List(_) | Shape::Box(_) => {}
-                Shape::Tuple(_) | Shape::Function { .. } => {}
-                _ if Kind::of(shape).is_some() => {}
-                _ => {
-                    return Err(
-                        "a type is not its own representation; see `Types::representation`".into(),
-                    );
-                }
-            }
-            stack.extend(shape.children().filter(|&child| seen.insert(child)));
-        }
-        Ok(())
-    }
-
     fn header(&self, function: &Function) -> Checked {
-        if function.blocks.is_empty() {
-            return Err("it has no blocks".into());
-        }
-        for &param in function.params() {
-            lookup(&function.values, param, "value")?;
-        }
         match function.ownership.len() {
             0 => {}
             _ if !self.optimized => return Err("only the optimizer may set ownership".into()),
@@ -204,7 +165,7 @@ impl Verifier<'_> {
 
     /// The entry and the tests take nothing.
     fn root(&self, id: FunctionId, result: Wanted) -> Checked {
-        let function = lookup(&self.program.functions, id, "function")?;
+        let function = &self.program.functions[id];
         if !function.params().is_empty() {
             return Err(format!("`{}` must have no parameters", function.name));
         }

@@ -79,7 +79,7 @@ impl<'a> Output<'a> {
 
     pub(super) fn global(&mut self, held: Held, name: &str, ty: TypeId) -> GlobalId {
         *self.globals.entry(held).or_insert_with_key(|held| {
-            let global = self.program.globals.alloc(Global { name: name.into(), ty });
+            let global = self.program.globals.alloc(Global::new(name, ty));
             if matches!(held, Held::Variable(key) if key.starts_nil()) {
                 self.nil_globals.push(global);
             }

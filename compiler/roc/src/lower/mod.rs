@@ -150,6 +150,6 @@ impl Lowering<'_> {
             self.ir.files.push(sources.relative_path(span.file, self.root));
             self.ir.files.len() as u32 - 1
         });
-        Location { file, line: sources.line(span) }
+        Location::new(file, sources.line(span))
     }
 }

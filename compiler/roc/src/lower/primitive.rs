@@ -77,7 +77,7 @@ impl Lowering<'_> {
         }
         let unit = self.context.types.unit();
         let params = params.iter().filter(|&&ty| ty != unit).map(|&ty| self.stored(ty)).collect();
-        let service = Extern { name: symbol.into(), params, result: self.stored(result) };
+        let service = Extern::new(symbol, params, self.stored(result));
         *self.externs.entry(symbol.into()).or_insert(self.ir.externs.alloc(service))
     }
 }

@@ -36,7 +36,7 @@ impl Lowering<'_> {
 
     fn tests(&mut self) -> Lowered<()> {
         let bool = self.intern(Shape::Bool);
-        let flag = self.ir.globals.alloc(Global { name: "expect_failed".into(), ty: bool });
+        let flag = self.ir.globals.alloc(Global::new("expect_failed", bool));
         self.expect_failed = Some(flag);
         for expect in self.roc.tests.clone() {
             self.span = expect.span;
@@ -44,7 +44,7 @@ impl Lowering<'_> {
             let mut body = Body::new(self, "expect", &[], bool, Substitution::default());
             body.test(&expect, flag)?;
             body.finish(function)?;
-            self.ir.tests.push(Test { function, location });
+            self.ir.tests.push(Test::new(function, location));
         }
         Ok(())
     }
@@ -70,7 +70,7 @@ impl Lowering<'_> {
             }
             let ty = self.canonical(definition.ty, &mut Substitution::default())?;
             let function = self.exported_function(&definition.name, global, ty)?;
-            self.ir.exports.push(Export { name, function });
+            self.ir.exports.push(Export::new(name, function));
         }
         if self.ir.exports.is_empty() {
             return Err(Diagnostic::error(

@@ -274,8 +274,8 @@ impl<'a> Body<'a, '_> {
     fn computed_once(&mut self, expr: &'a Expr) -> Lowered<()> {
         let (bool, ty) = (self.program.intern(Shape::Bool), self.stored_type(expr)?);
         let globals = &mut self.program.ir.globals;
-        let is_known = globals.alloc(Global { name: format!("{}.known", self.name), ty: bool });
-        let kept = globals.alloc(Global { name: self.name.clone(), ty });
+        let is_known = globals.alloc(Global::new(format!("{}.known", self.name), bool));
+        let kept = globals.alloc(Global::new(&self.name, ty));
         let [compute, done] = self.blocks();
         let known = self.emit(Op::LoadGlobal(is_known), &[], bool);
         self.builder.branch(known, done, compute);

@@ -111,7 +111,7 @@ impl Body<'_, '_> {
             }
             TermKind::Bool(_) => Wanted::Bool,
             TermKind::Bytes(_) => Wanted::Str,
-            TermKind::Parts(parts) if parts.is_empty() => Wanted::Unit,
+            TermKind::Parts(_, parts) if parts.is_empty() => Wanted::Unit,
             _ => return Ok(None),
         };
         Ok(Some(wanted.intern(self.reader.types)))

@@ -7,7 +7,7 @@ use super::Reader;
 use crate::scalar::Kind;
 use crate::signature::is_bytes;
 use crate::text::Parsed;
-use crate::text::syntax::{Labelled, Name, Term, TermKind};
+use crate::text::syntax::{Brackets, Labelled, Name, Term, TermKind};
 use crate::verify::Place;
 use crate::{Constant, ConstantId, Data};
 
@@ -30,10 +30,12 @@ impl Reader<'_> {
                 let wanted = variants[number as usize].payload.clone();
                 Data::Variant(number, self.parts(payload.iter().collect(), &wanted, term.span)?)
             }
-            TermKind::Parts(parts) => {
-                let wanted = match self.types.shape(ty) {
-                    Shape::List(item) => vec![*item; parts.len()],
-                    shape @ (Shape::Record(_) | Shape::Tuple(_) | Shape::Box(_)) => {
+            TermKind::Parts(brackets, parts) => {
+                let shape = self.types.shape(ty);
+                let wanted = match (brackets, shape) {
+                    (Brackets::Square, Shape::List(item)) => vec![*item; parts.len()],
+                    (Brackets::Curly, Shape::Record(_))
+                    | (Brackets::Round, Shape::Tuple(_) | Shape::Box(_)) => {
                         shape.children().collect()
                     }
                     _ => return Err(self.misfit(term, ty)),
@@ -150,12 +152,22 @@ fn number(text: &str, kind: Kind) -> Option<i128> {
     let magnitude = match (digits.strip_prefix("0x"), kind) {
         (_, Kind::Bool) => return None,
         (Some(hex), _) => u128::from_str_radix(hex, 16).ok()?,
-        (None, Kind::F32) => return text.parse::<f32>().ok().map(|float| float.to_bits().into()),
-        (None, Kind::F64) => return text.parse::<f64>().ok().map(|float| float.to_bits().into()),
+        (None, Kind::F32 | Kind::F64) => return float(text, kind),
         (None, _) => digits.parse().ok()?,
     };
     let value = if is_negative { (magnitude as i128).wrapping_neg() } else { magnitude as i128 };
     let is_signed = matches!(kind, Kind::Int(int) if int.is_signed());
     let has_its_sign = magnitude == 0 || is_negative == (is_signed && value < 0);
     (has_its_sign && kind.wrap(value) == value).then_some(value)
+}
+
+/// A float in decimal. Only `inf` and `-inf` give an infinity: digits that are too large do not.
+fn float(text: &str, kind: Kind) -> Option<i128> {
+    let value = match (text, kind) {
+        ("nan", Kind::F32) => return Some(0x7fc0_0000),
+        ("nan", _) => return Some(0x7ff8 << 48),
+        (_, Kind::F32) => text.parse::<f32>().ok()?.into(),
+        _ => text.parse::<f64>().ok()?,
+    };
+    (value.is_finite() || matches!(text, "inf" | "-inf")).then(|| kind.float_bits(value))
 }

@@ -7,7 +7,7 @@ use super::body::Body;
 use super::data::{needs_label, same_count, unlabelled};
 use crate::signature::Rule;
 use crate::text::Parsed;
-use crate::text::mnemonics::{OTHERS, PLAIN};
+use crate::text::mnemonics::{OTHERS, PLAIN, constructor};
 use crate::text::syntax::{Labelled, Name};
 use crate::{Op, Sequence, Value};
 
@@ -28,6 +28,10 @@ impl Body<'_, '_> {
         };
         let terms = match result {
             Some(ty) if matches!(op, Op::Record | Op::Cell) => {
+                if constructor(self.reader.types.shape(ty)) != Some(&mnemonic.text) {
+                    let (name, ty) = (&mnemonic.text, self.reader.describe(ty));
+                    return Err(Diagnostic::error(span, format!("`{name}` cannot make a `{ty}`")));
+                }
                 self.reader.in_field_order(ty, operands, span)?
             }
             _ => unlabelled(operands)?,

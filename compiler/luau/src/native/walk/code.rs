@@ -113,7 +113,7 @@ impl Walk<'_, '_> {
     pub(super) fn location(&self) -> Option<Location> {
         let span = Some(self.frame.span).filter(|_| self.is_writing())?;
         let file = self.world.files.iter().position(|&file| file == span.file)?;
-        Some(Location { file: file as u32, line: self.world.sources.line(span) })
+        Some(Location::new(file as u32, self.world.sources.line(span)))
     }
 
     pub(super) fn place(&mut self, span: Span) -> Place {
@@ -163,7 +163,7 @@ impl Walk<'_, '_> {
             return NOTHING;
         }
         let params = args.iter().map(|&arg| self.type_of(arg)).collect();
-        let service = self.world.output.service(Extern { name: name.into(), params, result });
+        let service = self.world.output.service(Extern::new(name, params, result));
         self.emit(Op::CallExtern(service), args, result)
     }
 

@@ -158,7 +158,9 @@ impl Walk<'_, '_> {
             let outer = self.builder.replace(builder);
             let converted = self.convert_members(param, target);
             self.end(Terminator::Return(converted));
-            let builder = std::mem::replace(&mut self.builder, outer).expect("it was set above");
+            let mut builder =
+                std::mem::replace(&mut self.builder, outer).expect("it was set above");
+            builder.end_open_blocks();
             self.world.output.program.functions.alloc(builder.finish())
         });
         self.world.output.conversions.insert(key, function);

@@ -158,7 +158,9 @@ impl<'w, 'a> Walk<'w, 'a> {
             walk.end(Terminator::Return(failure));
         }
         let is_cold = walk.has_attribute(walk.frame.function, "cold");
-        let mut function = walk.builder.expect("the function was started").finish();
+        let mut builder = walk.builder.expect("the function was started");
+        builder.end_open_blocks();
+        let mut function = builder.finish();
         function.is_cold = is_cold;
         function
     }
