@@ -27,6 +27,7 @@ const SEARCH_LIMIT: usize = 1024;
 
 /// Why a union is boxed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[doc(hidden)]
 #[non_exhaustive]
 pub enum BoxReason {
     /// It holds itself with no other union between, so there is no choice.
@@ -40,15 +41,20 @@ pub enum BoxReason {
 }
 
 /// The nodes to box, in a strongly connected component that has a cycle.
-pub(crate) fn choose(types: &Types, graph: &Graph, component: &[usize]) -> Vec<(usize, BoxReason)> {
+pub(crate) fn choose(
+    types: &Types,
+    graph: &Graph,
+    component: &[usize],
+    has_immediate: impl Fn(TypeId) -> bool,
+) -> Vec<(usize, BoxReason)> {
     let shape = |node: usize| types.shape(graph.types[node]);
     let unions = Unions::new(graph, component, |node| matches!(shape(node), Shape::Tagged(_)));
     let mut boxed = unions.forced.clone();
     let mut turns: Vec<usize> = (0..boxed.len()).filter(|&union| boxed[union].is_none()).collect();
     let ways = unions.ways_through(&turns);
     turns.sort_by_cached_key(|&union| {
-        let node = unions.nodes[union];
-        (ways[union], has_immediate(shape(node)), types.fingerprint(graph.types[node]))
+        let ty = graph.types[unions.nodes[union]];
+        (ways[union], has_immediate(ty), types.fingerprint(ty))
     });
 
     let mut inline = vec![false; boxed.len()];
@@ -128,8 +134,4 @@ fn search<'a>(
         }
     }
     Some(stops)
-}
-
-fn has_immediate(shape: &Shape<TypeId>) -> bool {
-    matches!(shape, Shape::Tagged(variants) if variants.iter().any(|it| it.payload.is_empty()))
 }

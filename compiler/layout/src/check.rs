@@ -10,6 +10,7 @@ use std::ops::Range;
 use coil_types::{Shape, TypeId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::error::MAX_SLOTS;
 use crate::graph::field_lists;
 use crate::{
     BoxedUnion, BoxedVariant, COUNT_SIZE, Cell, InlineUnion, InlineVariant, Layout, Layouts, Niche,
@@ -18,6 +19,7 @@ use crate::{
 
 /// A rule that a layout breaks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[doc(hidden)]
 pub struct Violation(&'static str);
 
 impl fmt::Display for Violation {
@@ -112,7 +114,7 @@ impl Fields {
         let inhabited = fields.iter().all(|&field| layouts.summary(field).is_inhabited());
         // Beside a field without values, another may be too large to list.
         let slot_count = fields.iter().map(|&it| u128::from(layouts.summary(it).slot_count()));
-        let listed = if slot_count.sum::<u128>() <= crate::MAX_SLOTS.into() { fields } else { &[] };
+        let listed = if slot_count.sum::<u128>() <= MAX_SLOTS.into() { fields } else { &[] };
         let (ranges, slots) = layouts.slots_of(listed);
         let mut facts = Facts::default();
         for (&field, range) in fields.iter().zip(&ranges) {

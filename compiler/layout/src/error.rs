@@ -5,27 +5,30 @@ use std::fmt;
 use coil_types::TypeId;
 
 /// The most bytes that a value may take and still be measured.
-pub const MAX_SIZE: u64 = 1 << 62;
+pub(crate) const MAX_SIZE: u64 = 1 << 62;
 
 /// The most slots that a value or a cell may have in compiled code.
-pub const MAX_SLOTS: u64 = 1 << 16;
+pub(crate) const MAX_SLOTS: u64 = 1 << 16;
 
 /// Why a type has no layout. Each case holds the type at fault, which may be part of the one asked for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum LayoutError {
-    /// A value would take more than [`MAX_SIZE`] bytes.
+    /// A value would take more than 2^62 bytes.
     TooLarge(TypeId),
-    /// A value would have more than [`MAX_SLOTS`] slots.
+    /// A value would have more than 65,536 slots.
     TooManySlots(TypeId),
     /// The type is not its own representation.
     NotRepresentation(TypeId),
+    /// The id comes from another table of types.
+    Foreign(TypeId),
 }
 
 impl LayoutError {
     /// The type at fault.
     pub fn ty(self) -> TypeId {
-        let (Self::TooLarge(ty) | Self::TooManySlots(ty) | Self::NotRepresentation(ty)) = self;
+        use LayoutError::*;
+        let (TooLarge(ty) | TooManySlots(ty) | NotRepresentation(ty) | Foreign(ty)) = self;
         ty
     }
 }
@@ -47,6 +50,7 @@ impl fmt::Display for LayoutError {
             Self::NotRepresentation(_) => {
                 write!(f, "only representations have layouts; see `Types::representation`")
             }
+            Self::Foreign(_) => write!(f, "this id belongs to another table of types"),
         }
     }
 }

@@ -6,17 +6,16 @@ use coil_types::{Shape, TypeId, Types};
 use rustc_hash::FxHashSet;
 
 use crate::cells::{self, Word, cell_size};
+use crate::error::MAX_SLOTS;
 use crate::graph::field_lists;
 use crate::measure::{Entries, Entry};
 use crate::tags::Encoding;
 use crate::{
     BoxReason, BoxedUnion, BoxedVariant, COUNT_SIZE, Cell, InlineUnion, InlineVariant, Layout,
-    LayoutError, MAX_SLOTS, Repr, Slot, Summary, Target, Violation, check,
+    LayoutError, Repr, Slot, Summary, Target, Violation, check,
 };
 
 /// The layouts of the types of one [`Types`], for one target.
-///
-/// The methods that take no `Types` panic on a type that was not computed or measured before.
 pub struct Layouts {
     target: Target,
     entries: Entries,
@@ -37,6 +36,7 @@ impl Layouts {
 
     /// Lays out a representation and every type that it mentions. Earlier work is not redone.
     pub fn compute(&mut self, types: &Types, ty: TypeId) -> Result<(), LayoutError> {
+        types.get(ty).ok_or(LayoutError::Foreign(ty))?;
         if self.compilable.contains(&ty) {
             return Ok(());
         }
@@ -56,18 +56,24 @@ impl Layouts {
     }
 
     /// As [`compute`](Self::compute), but it accepts types that have too many slots to list.
+    /// The other hidden methods panic on a type that was neither measured nor computed.
+    #[doc(hidden)]
     pub fn measure(&mut self, types: &Types, ty: TypeId) -> Result<(), LayoutError> {
         self.entries.measure(types, ty)
     }
 
     /// The layout of a computed type.
+    ///
+    /// # Panics
+    ///
+    /// Where [`Layouts::try_get`] gives `None`.
     pub fn get(&self, ty: TypeId) -> &Layout {
         self.try_get(ty).expect("a type is computed before its layout is asked for")
     }
 
-    /// The layout of a measured type, unless it has more than [`MAX_SLOTS`] slots.
+    /// As [`Layouts::get`], with `None` for a type that was not computed, or has too many slots.
     pub fn try_get(&self, ty: TypeId) -> Option<&Layout> {
-        let entry = self.entries.get(ty);
+        let entry = self.entries.try_get(ty)?;
         if entry.layout.get().is_none() && !self.can_list(ty) {
             return None;
         }
@@ -79,11 +85,13 @@ impl Layouts {
     }
 
     /// The size, alignment and spare values of a measured type.
+    #[doc(hidden)]
     pub fn summary(&self, ty: TypeId) -> &Summary {
         &self.entries.get(ty).summary
     }
 
     /// Why a measured type is a boxed union, if it is one.
+    #[doc(hidden)]
     pub fn box_reason(&self, ty: TypeId) -> Option<BoxReason> {
         self.entries.get(ty).boxed
     }
@@ -119,6 +127,7 @@ impl Layouts {
 
     /// Proves that `layout` is sound for a measured type, given the layouts of the types in it.
     /// Debug builds do this for every layout.
+    #[doc(hidden)]
     pub fn check(&self, ty: TypeId, layout: &Layout) -> Result<(), Violation> {
         check::layout(self, &self.entries.get(ty).shape, self.summary(ty), layout)
     }

@@ -1,7 +1,7 @@
 //! Unboxed memory layouts for coil's canonical types.
 //!
 //! [`Layouts`] works in two steps. It first *measures* a type: it decides which unions to box and
-//! how to tag the others, and keeps a [`Summary`] of constant size for each type, so that a type
+//! how to tag the others, and keeps a summary of constant size for each type, so that a type
 //! which doubles forty times costs forty summaries. The [`Layout`], which lists every slot, is
 //! spelled out only when it is asked for.
 //!
@@ -38,7 +38,7 @@ mod target;
 
 pub use boxing::{BoxReason, MAX_INLINE_ON_CYCLE};
 pub use check::Violation;
-pub use error::{LayoutError, MAX_SIZE, MAX_SLOTS};
+pub use error::LayoutError;
 pub use layouts::Layouts;
 pub use model::{
     BoxedUnion, BoxedVariant, COUNT_SIZE, Cell, InlineUnion, InlineVariant, Layout, POINTER_FLOOR,

@@ -6,10 +6,11 @@ use coil_types::{Shape, TypeId, Types, strongly_connected_components};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::boxing::{self, BoxReason, MAX_INLINE_ON_CYCLE};
+use crate::error::MAX_SIZE;
 use crate::graph::{Graph, field_lists};
 use crate::summary::{Summary, float, integer};
 use crate::tags::Encoding;
-use crate::{Layout, LayoutError, MAX_SIZE, POINTER_FLOOR};
+use crate::{Layout, LayoutError, POINTER_FLOOR};
 
 /// Every measured type.
 #[derive(Default)]
@@ -28,7 +29,11 @@ pub(crate) struct Entry {
 
 impl Entries {
     pub(crate) fn get(&self, ty: TypeId) -> &Entry {
-        self.0.get(&ty).expect("a type is computed before its layout is asked for")
+        self.try_get(ty).expect("a type is measured before it is asked about")
+    }
+
+    pub(crate) fn try_get(&self, ty: TypeId) -> Option<&Entry> {
+        self.0.get(&ty)
     }
 
     /// The summary of some fields side by side.
@@ -44,6 +49,7 @@ impl Entries {
 
     /// Measures `root` and all that it reaches, or on an error nothing.
     pub(crate) fn measure(&mut self, types: &Types, root: TypeId) -> Result<(), LayoutError> {
+        types.get(root).ok_or(LayoutError::Foreign(root))?;
         if self.0.contains_key(&root) {
             return Ok(());
         }
@@ -90,7 +96,8 @@ impl Entries {
         graph: &Graph,
         component: &[usize],
     ) -> Result<(), LayoutError> {
-        for (node, reason) in boxing::choose(types, graph, component) {
+        let has_immediate = |ty| self.immediates(types.shape(ty)) > 0;
+        for (node, reason) in boxing::choose(types, graph, component, has_immediate) {
             self.measure_boxed(types, graph.types[node], reason);
         }
         // What is left has no cycles, and is measured in post-order.
@@ -112,13 +119,16 @@ impl Entries {
     }
 
     fn measure_boxed(&mut self, types: &Types, ty: TypeId, reason: BoxReason) {
+        let summary = Summary::pointer(POINTER_FLOOR.min(self.immediates(types.shape(ty))));
+        self.insert(types, ty, summary, Some(reason), Vec::new());
+    }
+
+    /// How many variants of a union on a cycle have no slots.
+    fn immediates(&self, union: &Shape<TypeId>) -> u64 {
         // A field that is not measured yet is on a cycle, so it has slots.
         let is_empty =
             |field: &TypeId| self.0.get(field).is_some_and(|it| it.summary == Summary::UNIT);
-        let payloads = field_lists(types.shape(ty));
-        let immediates = payloads.iter().filter(|fields| fields.iter().all(is_empty)).count();
-        let summary = Summary::pointer(POINTER_FLOOR.min(immediates as u64));
-        self.insert(types, ty, summary, Some(reason), Vec::new());
+        field_lists(union).iter().filter(|fields| fields.iter().all(is_empty)).count() as u64
     }
 
     /// Measures a type that has values and is not boxed, and gives its bytes.

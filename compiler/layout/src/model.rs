@@ -25,6 +25,7 @@ pub const COUNT_SIZE: u32 = 4;
 
 /// The layout of one type.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Layout {
     /// The stride in an array.
     pub size: u32,
@@ -44,6 +45,7 @@ pub struct Layout {
 
 /// One scalar of a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub struct Slot {
     /// 1, 2, 4 or 8 bytes.
     pub size: u8,
@@ -51,8 +53,9 @@ pub struct Slot {
     pub float: bool,
 }
 
-/// What the slots of a value mean.
+/// What the slots of a value mean. A later [`LAYOUT_VERSION`](crate::LAYOUT_VERSION) may add encodings.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Repr {
     /// The type has no values.
     Uninhabited,
@@ -74,6 +77,7 @@ pub enum Repr {
 
 /// A union that is stored in place. Bits that a variant does not use are unspecified.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct InlineUnion {
     /// The slot whose whole value tells the variants apart, if more than one has values.
     pub tag: Option<usize>,
@@ -83,6 +87,7 @@ pub struct InlineUnion {
 
 /// One variant of an [`InlineUnion`].
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct InlineVariant {
     /// The values of the tag slot that mean this variant.
     pub tag: TagValues,
@@ -109,6 +114,7 @@ pub enum TagValues {
 
 /// Where a slot of a payload lives in its union: `(union[slot] >> shift) - bias`, cut to its own size.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Place {
     /// The union's slot, which is at least as large.
     pub slot: usize,
@@ -121,6 +127,7 @@ pub struct Place {
 
 /// A union that is one word: an immediate below [`POINTER_FLOOR`], or a tagged pointer to a cell.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct BoxedUnion {
     /// By variant number.
     pub variants: Vec<BoxedVariant>,
@@ -148,6 +155,7 @@ pub enum BoxedVariant {
 
 /// A heap cell: a count at offset 0, then the slots of some fields.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Cell {
     /// Header and rounding included; a multiple of 8.
     pub size: u32,

@@ -4,6 +4,7 @@ use crate::{POINTER_FLOOR, Slot};
 
 /// The measurements of a type, which exist even when it has too many slots to list.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[doc(hidden)]
 pub struct Summary {
     pub(crate) counts: Counts,
     /// For slots of 1, 2, 4 and 8 bytes, the one with the most spare values.
@@ -14,7 +15,7 @@ pub struct Summary {
 
 /// A slot that never holds the values from `used` up to [`Niche::end`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
+#[doc(hidden)]
 pub struct Niche {
     /// Its index among the type's slots.
     pub slot: u64,

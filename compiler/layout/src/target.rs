@@ -21,7 +21,8 @@ impl Target {
     pub const X86_64: Self = Self(Architecture::X86_64);
     /// `aarch64-unknown-linux-gnu`.
     pub const AARCH64: Self = Self(Architecture::Aarch64(Aarch64Architecture::Aarch64));
-    /// Every supported target.
+    /// Every supported target. Its length is part of its type, and may grow.
+    #[doc(hidden)]
     pub const ALL: [Self; 2] = [Self::X86_64, Self::AARCH64];
 
     /// The machine that the compiler runs on.
@@ -30,6 +31,7 @@ impl Target {
     }
 
     /// Its full name.
+    #[doc(hidden)]
     pub fn triple(self) -> Triple {
         Triple {
             architecture: self.0,

@@ -5,9 +5,12 @@ use std::ops::Index;
 use la_arena::{Arena, Idx, RawIdx};
 use rustc_hash::FxHashMap;
 
-use crate::{Name, Shape, TypeId};
+use crate::owner::Owner;
+use crate::{Name, Shape, TypeError, TypeErrorKind, TypeId};
 
 /// A graph of types that may have cycles, for [`Types::normalize`](crate::Types::normalize).
+///
+/// Building one never fails. A mistake, such as defining a node twice, is an error when it is normalized.
 ///
 /// ```
 /// use coil_types::{Draft, Shape, Types};
@@ -25,15 +28,25 @@ use crate::{Name, Shape, TypeId};
 pub struct Draft {
     nodes: Arena<Node>,
     names: FxHashMap<DraftId, Name>,
+    owner: Owner,
+    /// The first one that was made.
+    mistake: Option<TypeError>,
 }
 
 /// A node of a [`Draft`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct DraftId(Idx<Node>);
+pub struct DraftId(Idx<Node>, Owner);
 
 /// The canonical type of each node of a [`Draft`].
+///
+/// # Panics
+///
+/// Indexing panics where [`Normalized::get`] gives `None`.
 #[derive(Clone, Debug)]
-pub struct Normalized(pub(crate) Vec<TypeId>);
+pub struct Normalized {
+    pub(crate) types: Vec<TypeId>,
+    owner: Owner,
+}
 
 #[derive(Clone, Debug)]
 pub(crate) enum Node {
@@ -51,27 +64,27 @@ impl Draft {
 
     /// A node to be given its meaning later, by [`Draft::define`] or [`Draft::alias`].
     pub fn reserve(&mut self) -> DraftId {
-        DraftId(self.nodes.alloc(Node::Reserved))
+        DraftId(self.nodes.alloc(Node::Reserved), self.owner)
     }
 
     /// Gives a reserved node its constructor.
     pub fn define(&mut self, id: DraftId, shape: Shape<DraftId>) {
-        self.nodes[id.0] = Node::Shape(shape);
+        self.fill(id, Node::Shape(shape));
     }
 
     /// Makes a reserved node stand for another.
     pub fn alias(&mut self, id: DraftId, other: DraftId) {
-        self.nodes[id.0] = Node::Alias(other);
+        self.fill(id, Node::Alias(other));
     }
 
     /// A new node with this constructor.
     pub fn add(&mut self, shape: Shape<DraftId>) -> DraftId {
-        DraftId(self.nodes.alloc(Node::Shape(shape)))
+        DraftId(self.nodes.alloc(Node::Shape(shape)), self.owner)
     }
 
     /// A node that stands for a canonical type.
     pub fn existing(&mut self, ty: TypeId) -> DraftId {
-        DraftId(self.nodes.alloc(Node::Existing(ty)))
+        DraftId(self.nodes.alloc(Node::Existing(ty)), self.owner)
     }
 
     /// Records what the source calls a node. Only explanations use it.
@@ -94,6 +107,29 @@ impl Draft {
         self.nodes.is_empty()
     }
 
+    pub(crate) fn id(&self, index: usize) -> DraftId {
+        DraftId(Idx::from_raw(RawIdx::from_u32(index as u32)), self.owner)
+    }
+
+    /// The same id, unless it comes from another draft.
+    pub(crate) fn own(&self, id: DraftId) -> Result<DraftId, TypeError> {
+        let is_own = id.1 == self.owner && id.index() < self.len();
+        if is_own { Ok(id) } else { Err(TypeErrorKind::Foreign.into()) }
+    }
+
+    /// Finds the mistakes that were made in building it.
+    pub(crate) fn check(&self) -> Result<(), TypeError> {
+        self.mistake.clone().map_or(Ok(()), Err)?;
+        (0..self.len()).map(|index| self.id(index)).try_for_each(|id| {
+            let mut children = self.children(id);
+            children.try_for_each(|child| self.own(child).map(drop)).map_err(|error| error.at(id))
+        })
+    }
+
+    pub(crate) fn normalized(&self, types: Vec<TypeId>) -> Normalized {
+        Normalized { types, owner: self.owner }
+    }
+
     pub(crate) fn node(&self, id: DraftId) -> &Node {
         &self.nodes[id.0]
     }
@@ -107,7 +143,7 @@ impl Draft {
                 Some(&ty) => rest.existing(ty),
                 None => ids[old.index() - known.len()],
             };
-            rest.nodes[id.0] = match self.node(DraftId::new(known.len() + offset)) {
+            rest.nodes[id.0] = match self.node(self.id(known.len() + offset)) {
                 Node::Alias(other) => Node::Alias(moved(*other)),
                 Node::Shape(shape) => Node::Shape(shape.map(moved)),
                 leaf => leaf.clone(),
@@ -123,14 +159,23 @@ impl Draft {
         self.names.retain(|id, _| id.index() < len);
     }
 
-    /// The numbers of the nodes that a node points to.
-    pub(crate) fn successors(&self, index: usize) -> impl Iterator<Item = usize> + use<> {
-        let (alias, children) = match self.node(DraftId::new(index)) {
+    /// The nodes that a node points to.
+    pub(crate) fn children(&self, id: DraftId) -> impl Iterator<Item = DraftId> + use<> {
+        let (alias, children) = match self.node(id) {
             Node::Reserved | Node::Existing(_) => (None, None),
             Node::Alias(other) => (Some(*other), None),
             Node::Shape(shape) => (None, Some(shape.children())),
         };
-        alias.into_iter().chain(children.into_iter().flatten()).map(DraftId::index)
+        alias.into_iter().chain(children.into_iter().flatten())
+    }
+
+    fn fill(&mut self, id: DraftId, node: Node) {
+        let mistake = match self.own(id).map(|id| self.node(id)) {
+            Ok(Node::Reserved) => return self.nodes[id.0] = node,
+            Ok(_) => TypeError::from(TypeErrorKind::Redefined).at(id),
+            Err(foreign) => foreign,
+        };
+        self.mistake.get_or_insert(mistake);
     }
 }
 
@@ -139,9 +184,12 @@ impl DraftId {
     pub fn index(self) -> usize {
         self.0.into_raw().into_u32() as usize
     }
+}
 
-    pub(crate) fn new(index: usize) -> Self {
-        Self(Idx::from_raw(RawIdx::from_u32(index as u32)))
+impl Normalized {
+    /// The type of a node, unless it comes from another draft, or was added after normalizing.
+    pub fn get(&self, id: DraftId) -> Option<TypeId> {
+        self.types.get(id.index()).filter(|_| id.1 == self.owner).copied()
     }
 }
 
@@ -149,6 +197,7 @@ impl Index<DraftId> for Normalized {
     type Output = TypeId;
 
     fn index(&self, id: DraftId) -> &TypeId {
-        &self.0[id.index()]
+        assert!(self.get(id).is_some(), "the node is not of the draft that was normalized");
+        &self.types[id.index()]
     }
 }

@@ -38,6 +38,10 @@ impl Fingerprint {
         bytes[33..].copy_from_slice(&rank.to_le_bytes());
         Self::of_node(&bytes)
     }
+
+    pub(crate) fn low_bits(self) -> u32 {
+        self.0 as u32
+    }
 }
 
 impl fmt::Display for Fingerprint {

@@ -11,6 +11,9 @@
 //! | learn how a value is stored | [`Types::representation`] |
 //! | tell why two types are equal, or where they differ | [`Types::compare`] |
 //!
+//! An id is good only for the table, draft or set of aliases that made it, and each knows its own.
+//! A method that returns a `Result` refuses a foreign id with [`TypeErrorKind::Foreign`].
+//!
 //! `docs/normal-form.md` gives the algorithm and the argument for it.
 
 #![warn(missing_docs)]
@@ -25,6 +28,7 @@ mod error;
 mod fingerprint;
 mod laws;
 mod normalize;
+mod owner;
 mod parts;
 mod recursion;
 mod representation;
@@ -38,7 +42,9 @@ pub use draft::{Draft, DraftId, Normalized};
 pub use error::{TypeError, TypeErrorKind};
 pub use fingerprint::Fingerprint;
 pub use parts::{Access, Indexer, Literal, Pack, Property, Signature, Table, Tail, Variable};
-pub use recursion::{Declaration, Recursion, Refusal, Syntax, check_recursion, live_parameters};
+pub use recursion::{
+    Declaration, Recursion, Refusal, Syntax, check_recursion, live_parameters, try_check_recursion,
+};
 pub use scc::{Components, strongly_connected_components};
 pub use shape::{Field, Int, Name, Shape, Variant};
 pub use store::{TypeId, Types};

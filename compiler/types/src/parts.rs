@@ -7,6 +7,7 @@ use crate::Name;
 
 /// The value of a singleton type.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Literal {
     /// The absent value.
     Nil,
@@ -103,6 +104,7 @@ impl<T> Default for Table<T> {
 
 impl<T> Table<T> {
     /// The property with this name, in a table whose properties are sorted.
+    #[doc(hidden)]
     pub fn property(&self, name: &str) -> Option<&Property<T>> {
         let index = self.properties.binary_search_by(|property| (*property.name).cmp(name));
         index.ok().map(|index| &self.properties[index])

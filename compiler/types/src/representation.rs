@@ -18,9 +18,14 @@ impl Types {
     /// | union | a tagged union, with the variants that [`Types::member_names`] gives |
     /// | table | a `Ref` of its properties, and of `[items]`, `[entries]` and `[metatable]` if it has them |
     /// | signature | a function; a pack of unknown length is a list |
+    /// | pack | a tuple |
     /// | primitive, opaque, application | a `Ref` without fields |
     /// | any, unknown, negation, variable | the dynamic value: a tagged union of every kind of value |
     /// | intersection | that of the members that say most |
+    ///
+    /// # Panics
+    ///
+    /// If the id comes from another table, for which [`Types::get`] gives `None`.
     pub fn representation(&mut self, ty: TypeId) -> TypeId {
         if let Some(known) = self.known_representation(ty) {
             return known;
@@ -42,6 +47,10 @@ impl Types {
 
     /// A short name for each member of a canonical union, such as `nil`, `"north"`, `table` or
     /// `{kind: "add"}`. Those that would share one are numbered in their order: `table`, `table#2`.
+    ///
+    /// # Panics
+    ///
+    /// If an id comes from another table, for which [`Types::get`] gives `None`.
     pub fn member_names(&self, members: &[TypeId]) -> Vec<Name> {
         distinct(members.iter().map(|&member| self.member_name(member)))
     }
@@ -121,7 +130,7 @@ impl Builder<'_> {
                 return self.dynamic();
             }
             Shape::Intersection(members) => return self.intersection(members),
-            Shape::Pack(pack) => return self.bundle(pack),
+            Shape::Pack(pack) => Shape::Tuple(self.values(pack)),
             Shape::Never => Shape::Tagged(Vec::new()),
             Shape::Singleton(_) => Shape::Record(Vec::new()),
             Shape::Primitive(_) | Shape::Opaque { .. } | Shape::Application { .. } => {

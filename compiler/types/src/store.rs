@@ -3,6 +3,9 @@
 //! The table is always minimal: no two entries are equivalent. So a constructor over canonical children
 //! is found by one hash lookup, even when it is a member of a cycle.
 
+use std::fmt;
+use std::hash::{Hash, Hasher};
+use std::num::NonZeroU32;
 use std::ops::Range;
 
 use indexmap::IndexSet;
@@ -10,13 +13,17 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::fingerprint::{Child, encode};
 use crate::normalize::{ComponentIndex, Link};
-use crate::{Fingerprint, Literal, Shape, TypeError, Variable, binders, laws};
+use crate::{Fingerprint, Literal, Shape, TypeError, TypeErrorKind, Variable, binders, laws};
 
 /// A canonical type. Within one [`Types`], two ids are equal exactly when the types are equivalent.
 ///
 /// The order of ids is that of their making, so no output may depend on it: sort by [`Fingerprint`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct TypeId(u32);
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct TypeId {
+    index: u32,
+    /// Part of a hash of the type, by which another table can tell that the index means something else there.
+    seal: NonZeroU32,
+}
 
 /// The table of canonical types.
 pub struct Types {
@@ -31,9 +38,12 @@ pub struct Types {
     pub(crate) representations: FxHashMap<TypeId, TypeId>,
 }
 
+const FOREIGN: &str = "the id of a type belongs to another table";
+
 struct Entry {
     fingerprint: Fingerprint,
-    /// The ids of its cyclic component; empty if it lies on no cycle.
+    seal: NonZeroU32,
+    /// The indexes of its cyclic component, in canonical order; empty if it lies on no cycle.
     component: Range<u32>,
     /// Whether everything that it reaches says how it is stored.
     is_representation: bool,
@@ -46,7 +56,36 @@ struct Entry {
 impl TypeId {
     /// Types are numbered from 0, so a vector can hold a fact about each.
     pub fn index(self) -> usize {
-        self.0 as usize
+        self.index as usize
+    }
+
+    /// The first id with this hash. The other members of a component follow it.
+    fn sealed(index: usize, hash: Fingerprint) -> Self {
+        Self { index: index as u32, seal: NonZeroU32::MIN | hash.low_bits() }
+    }
+
+    /// Another member of the same component.
+    fn sibling(self, index: u32) -> Self {
+        let distance = index.wrapping_sub(self.index);
+        Self { index, seal: NonZeroU32::MIN | self.seal.get().wrapping_add(distance << 1) }
+    }
+}
+
+impl Hash for TypeId {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.index.hash(state);
+    }
+}
+
+impl fmt::Debug for TypeId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "TypeId({})", self.index)
+    }
+}
+
+impl fmt::Debug for Types {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_map().entries(self.shapes.iter().enumerate()).finish()
     }
 }
 
@@ -75,8 +114,10 @@ impl Types {
         self.try_intern(shape).unwrap_or_else(|error| panic!("cannot intern: {error}"))
     }
 
-    /// As [`Types::intern`], with an error if a name appears twice or the laws pass a limit.
+    /// As [`Types::intern`], with an error if a name appears twice, a child comes from another table,
+    /// or the laws pass a limit.
     pub fn try_intern(&mut self, mut shape: Shape<TypeId>) -> Result<TypeId, TypeError> {
+        shape.children().try_for_each(|child| self.own(child).map(drop))?;
         shape.sort_names()?;
         if !laws::may_apply(self, &shape) {
             return Ok(self.insert(shape));
@@ -90,37 +131,59 @@ impl Types {
     }
 
     /// The outermost constructor of a type.
+    ///
+    /// # Panics
+    ///
+    /// If the id comes from another table, for which [`Types::get`] gives `None`.
     pub fn shape(&self, ty: TypeId) -> &Shape<TypeId> {
-        &self.shapes[ty.index()]
+        self.get(ty).expect(FOREIGN)
     }
 
-    /// As [`Types::shape`], for an id that may come from another table.
+    /// As [`Types::shape`], for an id that may come from another table. If the answer is `Some`, the id
+    /// means the same type in both, barring a chance of one in 2^31.
     pub fn get(&self, ty: TypeId) -> Option<&Shape<TypeId>> {
-        self.shapes.get_index(ty.index())
+        self.own(ty).ok().map(|ty| &self.shapes[ty.index()])
     }
 
     /// A hash that depends on the type alone.
+    ///
+    /// # Panics
+    ///
+    /// If the id comes from another table, for which [`Types::get`] gives `None`.
     pub fn fingerprint(&self, ty: TypeId) -> Fingerprint {
-        self.entries[ty.index()].fingerprint
+        self.entry(ty).fingerprint
     }
 
     /// Whether a type contains itself.
+    ///
+    /// # Panics
+    ///
+    /// If the id comes from another table, for which [`Types::get`] gives `None`.
     pub fn is_recursive(&self, ty: TypeId) -> bool {
-        !self.entries[ty.index()].component.is_empty()
+        !self.entry(ty).component.is_empty()
     }
 
     /// Whether a signature within the type binds each of its variables.
+    ///
+    /// # Panics
+    ///
+    /// If the id comes from another table, for which [`Types::get`] gives `None`.
     pub fn is_closed(&self, ty: TypeId) -> bool {
         self.free_variables(ty).is_empty()
     }
 
     /// The types that lie on a cycle with this one, itself included, in an order that depends on the
-    /// type alone. Their ids are consecutive and rise in that order. Empty if it is not recursive.
+    /// type alone. Empty if it is not recursive.
+    ///
+    /// # Panics
+    ///
+    /// If the id comes from another table, for which [`Types::get`] gives `None`.
     pub fn component(&self, ty: TypeId) -> impl ExactSizeIterator<Item = TypeId> + Clone + use<> {
-        self.entries[ty.index()].component.clone().map(TypeId)
+        self.entry(ty).component.clone().map(move |index| ty.sibling(index))
     }
 
     /// The number of types.
+    #[doc(hidden)]
     #[expect(clippy::len_without_is_empty, reason = "a table is never empty")]
     pub fn len(&self) -> usize {
         self.entries.len()
@@ -134,19 +197,27 @@ impl Types {
     /// The type of the absent value.
     pub fn nil(&self) -> TypeId {
         // It is the first entry of every table.
-        TypeId(0)
+        self.id(0)
+    }
+
+    /// The same id, unless it comes from another table.
+    pub(crate) fn own(&self, ty: TypeId) -> Result<TypeId, TypeError> {
+        match self.entries.get(ty.index()) {
+            Some(entry) if entry.seal == ty.seal => Ok(ty),
+            _ => Err(TypeErrorKind::Foreign.into()),
+        }
     }
 
     pub(crate) fn is_representation(&self, ty: TypeId) -> bool {
-        self.entries[ty.index()].is_representation
+        self.entry(ty).is_representation
     }
 
     pub(crate) fn has_application(&self, ty: TypeId) -> bool {
-        self.entries[ty.index()].has_application
+        self.entry(ty).has_application
     }
 
     pub(crate) fn free_variables(&self, ty: TypeId) -> &[Variable] {
-        &self.entries[ty.index()].free_variables
+        &self.entry(ty).free_variables
     }
 
     /// Finds or adds a shape whose names are sorted and to which no law applies.
@@ -157,8 +228,10 @@ impl Types {
             let shape = &self.shapes[index];
             let mut bytes = Vec::with_capacity(128);
             encode(shape, |child| Child::Outside(self.fingerprint(child)), &mut bytes);
+            let fingerprint = Fingerprint::of_node(&bytes);
             self.entries.push(Entry {
-                fingerprint: Fingerprint::of_node(&bytes),
+                fingerprint,
+                seal: TypeId::sealed(index, fingerprint).seal,
                 component: 0..0,
                 is_representation: says_how_it_is_stored(shape)
                     && shape.children().all(|child| self.is_representation(child)),
@@ -168,7 +241,7 @@ impl Types {
                     .into(),
             });
         }
-        TypeId(index as u32)
+        self.id(index)
     }
 
     /// The first member of the component with this hash.
@@ -182,7 +255,8 @@ impl Types {
         members: &[Shape<Link>],
         hash: blake3::Hash,
     ) -> TypeId {
-        let (first, count) = (self.entries.len() as u32, members.len() as u32);
+        let first = TypeId::sealed(self.entries.len(), Fingerprint::of_member(&hash, 0));
+        let count = members.len() as u32;
         let is_representation = members.iter().all(|shape| {
             let mut outside = shape.children().filter_map(Link::stored);
             says_how_it_is_stored(shape) && outside.all(|child| self.is_representation(child))
@@ -195,7 +269,8 @@ impl Types {
         let free = binders::free_in_piece(self, members);
         self.entries.extend((0..count).zip(free).map(|(rank, free)| Entry {
             fingerprint: Fingerprint::of_member(&hash, rank),
-            component: first..first + count,
+            seal: first.sibling(first.index + rank).seal,
+            component: first.index..first.index + count,
             is_representation,
             has_application,
             free_variables: free.into(),
@@ -203,15 +278,23 @@ impl Types {
         self.shapes.reserve(members.len());
         for member in members {
             let mut shape = member.map(|link| match link {
-                Link::Local(rank) => TypeId(first + rank),
+                Link::Local(rank) => first.sibling(first.index + rank),
                 Link::Stored(ty) => ty,
             });
             self.sort_members(&mut shape);
             let is_new = self.shapes.insert(shape);
             assert!(is_new, "the members of a minimal component differ");
         }
-        self.components.insert(hash, TypeId(first));
-        TypeId(first)
+        self.components.insert(hash, first);
+        first
+    }
+
+    fn id(&self, index: usize) -> TypeId {
+        TypeId { index: index as u32, seal: self.entries[index].seal }
+    }
+
+    fn entry(&self, ty: TypeId) -> &Entry {
+        self.entries.get(ty.index()).filter(|entry| entry.seal == ty.seal).expect(FOREIGN)
     }
 
     fn sort_members(&self, shape: &mut Shape<TypeId>) {

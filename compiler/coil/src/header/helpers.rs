@@ -53,7 +53,7 @@ impl<'a> Header<'a> {
             Repr::Pointer(cell) => vec![Group::in_cell(lists.remove(0), cell, 0)],
             Repr::Inline(union) => inline_groups(union, layout, lists),
             Repr::Boxed(union) => boxed_groups(union, lists),
-            Repr::Uninhabited | Repr::Scalar | Repr::Function => return,
+            _ => return,
         };
         let tests: Vec<_> = groups.iter().map(|group| self.test(&name, group)).collect();
         if matches!(shape, Shape::Tagged(_)) {

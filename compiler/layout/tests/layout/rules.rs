@@ -44,6 +44,25 @@ fn the_union_with_an_immediate_takes_the_box() {
         boxed(&lay_out([union(vec![vec![B], vec![WORD]]), union(vec![vec![A], vec![]])])),
         [B]
     );
+    // A payload without slots is an immediate too, whichever way the fingerprints fall.
+    for leaf in [WORD, BYTE, DOUBLE] {
+        for count in 1..4 {
+            let (node, link) = (vec![vec![B], vec![leaf; count]], vec![vec![A], vec![C]]);
+            assert_eq!(boxed(&lay_out([union(node), union(link), Shape::Tuple(vec![])])), [B]);
+        }
+    }
+}
+
+#[test]
+fn a_type_of_another_table_has_no_layout() {
+    let (mut here, mut there) = (Types::new(), Types::new());
+    let (own, foreign) = (here.intern(Shape::Bool), there.intern(Shape::F64));
+    let mut layouts = Layouts::new(Target::X86_64);
+    assert_eq!(layouts.try_get(own), None);
+    assert_eq!(layouts.compute(&here, own), Ok(()));
+    assert_eq!(layouts.try_get(foreign), None);
+    assert_eq!(layouts.compute(&here, foreign), Err(LayoutError::Foreign(foreign)));
+    assert_eq!(layouts.compute(&there, own), Err(LayoutError::Foreign(own)));
 }
 
 #[test]

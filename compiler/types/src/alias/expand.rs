@@ -14,7 +14,7 @@ use super::slots::{Slot, Slots};
 use super::{Definitions, Term, TermId};
 use crate::binders::least_unused;
 use crate::budget::Budget;
-use crate::{Draft, DraftId, Pack, Shape, Tail, TypeError, TypeErrorKind, TypeId, Variable};
+use crate::{Draft, DraftId, Pack, Shape, Tail, TypeError, TypeErrorKind, TypeId, Types, Variable};
 
 /// The nodes and edges that one instantiation may make, besides those that the definitions earn by their size.
 const EXPANSION_LIMIT: usize = 500_000;
@@ -58,9 +58,10 @@ impl Expansion {
     pub(super) fn expand(
         &mut self,
         definitions: &Definitions,
+        types: &Types,
         term: TermId,
     ) -> Result<DraftId, TypeError> {
-        self.slots.analyze(definitions, term)?;
+        self.slots.analyze(definitions, types, term)?;
         let limit = EXPANSION_LIMIT + EXPANSION_PER_TERM * definitions.terms.len();
         let budget = Budget::new(limit, "nodes for the instances of aliases");
         let mut run = Run { definitions, state: self, budget, unfinished: Vec::new() };

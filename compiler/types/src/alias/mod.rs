@@ -6,11 +6,14 @@ mod slots;
 
 use la_arena::{Arena, Idx};
 
-use crate::{Draft, DraftId, Name, Shape, TypeError, TypeId, Types};
+use crate::owner::Owner;
+use crate::{Draft, DraftId, Name, Shape, TypeError, TypeErrorKind, TypeId, Types};
 use expand::Expansion;
 use reduce::Reducer;
 
 /// Alias definitions, and the instances made of them so far, for use with one [`Types`].
+///
+/// Adding to it never fails. After a mistake, such as defining an alias twice, every instantiation is an error.
 ///
 /// ```
 /// use coil_types::{Aliases, Shape, Term, Types};
@@ -36,18 +39,22 @@ pub struct Aliases {
     /// The type of each node of the expansion, before type functions are reduced.
     unreduced: Vec<TypeId>,
     reducer: Reducer,
+    owner: Owner,
+    /// The first one that was made.
+    mistake: Option<TypeErrorKind>,
 }
 
 /// An alias of an [`Aliases`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct AliasId(Idx<Alias>);
+pub struct AliasId(Idx<Alias>, Owner);
 
 /// A term of an [`Aliases`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct TermId(Idx<Term>);
+pub struct TermId(Idx<Term>, Owner);
 
 /// A type expression.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Term {
     /// A constructor. The variables of signatures may have any numbers, and are scoped lexically.
     Shape(Shape<TermId>),
@@ -98,17 +105,31 @@ impl Aliases {
 
     /// A new alias, which must be defined before anything that uses it is instantiated.
     pub fn declare(&mut self, name: impl Into<Name>, parameters: usize) -> AliasId {
-        AliasId(self.definitions.aliases.alloc(Alias { name: name.into(), parameters, body: None }))
+        let alias = Alias { name: name.into(), parameters, body: None };
+        AliasId(self.definitions.aliases.alloc(alias), self.owner)
     }
 
     /// Gives an alias its body.
     pub fn define(&mut self, alias: AliasId, body: TermId) {
-        self.definitions.aliases[alias.0].body = Some(body);
+        if [alias.1, body.1] != [self.owner; 2] {
+            self.mistake.get_or_insert(TypeErrorKind::Foreign);
+        } else if self.definitions.aliases[alias.0].body.replace(body).is_some() {
+            self.mistake.get_or_insert(TypeErrorKind::Redefined);
+        }
     }
 
     /// A new term.
     pub fn add(&mut self, term: Term) -> TermId {
-        TermId(self.definitions.terms.alloc(term))
+        let is_own = |term: TermId| term.1 == self.owner;
+        let has_own_parts = match &term {
+            Term::Shape(shape) => shape.children().all(is_own),
+            Term::Use { alias, args } => alias.1 == self.owner && args.iter().copied().all(is_own),
+            Term::Parameter(_) | Term::Existing(_) => true,
+        };
+        if !has_own_parts {
+            self.mistake.get_or_insert(TypeErrorKind::Foreign);
+        }
+        TermId(self.definitions.terms.alloc(term), self.owner)
     }
 
     /// The canonical type of a term that stands outside any alias. Instances made earlier are reused.
@@ -124,12 +145,15 @@ impl Aliases {
         types: &mut Types,
         reduce: &mut dyn FnMut(&mut Types, Call<'_>) -> Option<TypeId>,
     ) -> Result<TypeId, TypeError> {
+        let mistake =
+            self.mistake.clone().or((term.1 != self.owner).then_some(TypeErrorKind::Foreign));
+        mistake.map_or(Ok(()), Err)?;
         let start = self.unreduced.len();
-        let root = self.expansion.expand(&self.definitions, term).and_then(|root| {
+        let root = self.expansion.expand(&self.definitions, types, term).and_then(|root| {
             let added = self.expansion.draft.len() - start;
             if added > 0 {
                 let normalized = types.normalize(self.expansion.draft.rest(&self.unreduced))?;
-                self.unreduced.extend(&normalized.0[..added]);
+                self.unreduced.extend(&normalized.types[..added]);
             }
             Ok(root)
         });
@@ -140,7 +164,8 @@ impl Aliases {
         for (node, at) in self.expansion.calls.drain(..) {
             self.reducer.sites.entry(self.unreduced[node.index()]).or_insert(at);
         }
-        reduce::reduce(self, types, self.unreduced[root.index()], term, reduce)
+        let unreduced = types.own(self.unreduced[root.index()])?;
+        reduce::reduce(self, types, unreduced, term, reduce)
     }
 
     /// The instances as they were written, with their aliases' names.
@@ -150,8 +175,17 @@ impl Aliases {
 
     /// The node of [`Aliases::draft`] for a term that has been instantiated. If it calls type
     /// functions, that is just its canonical type.
+    ///
+    /// # Panics
+    ///
+    /// Where [`Aliases::try_written`] gives `None`.
     pub fn written(&mut self, term: TermId) -> DraftId {
-        let node = self.expansion.node_of(term).expect("the term has been instantiated");
+        self.try_written(term).expect("the term has not been instantiated")
+    }
+
+    /// As [`Aliases::written`], with `None` for a term that has not been instantiated.
+    pub fn try_written(&mut self, term: TermId) -> Option<DraftId> {
+        let node = self.expansion.node_of(term)?;
         let unreduced = self.unreduced[node.index()];
         match self.reducer.result(unreduced).filter(|&reduced| reduced != unreduced) {
             Some(reduced) => {
@@ -161,9 +195,9 @@ impl Aliases {
                 if let Some(name) = draft.name_of(node).cloned() {
                     draft.name(result, name);
                 }
-                result
+                Some(result)
             }
-            None => node,
+            None => Some(node),
         }
     }
 }

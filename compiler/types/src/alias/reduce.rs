@@ -85,7 +85,7 @@ impl Run<'_> {
         let shape = self.types.shape(ty).map(|child| self.known(child).expect("it came earlier"));
         let rebuilt = self.types.try_intern(shape)?;
         self.inherit_site(ty, rebuilt);
-        let result = if self.is_callable(rebuilt) { self.ask(rebuilt) } else { None };
+        let result = if self.is_callable(rebuilt) { self.ask(rebuilt)? } else { None };
         self.aliases.reducer.reduced.insert(ty, result.unwrap_or(rebuilt));
         Ok(())
     }
@@ -99,7 +99,7 @@ impl Run<'_> {
         let mut results = FxHashMap::default();
         loop {
             images = self.replace(&images, &results)?;
-            results = self.next_results(&images);
+            results = self.next_results(&images)?;
             if results.is_empty() {
                 self.aliases.reducer.reduced.extend(members.into_iter().zip(images));
                 return Ok(());
@@ -108,7 +108,7 @@ impl Run<'_> {
     }
 
     /// The results of the lowest calls that `roots` reach and that have any.
-    fn next_results(&mut self, roots: &[TypeId]) -> FxHashMap<TypeId, TypeId> {
+    fn next_results(&mut self, roots: &[TypeId]) -> Result<FxHashMap<TypeId, TypeId>, TypeError> {
         let mut results = FxHashMap::default();
         let mut component = None;
         for ty in self.unreduced(roots) {
@@ -117,10 +117,10 @@ impl Run<'_> {
                 break;
             }
             if self.is_callable(ty) && !self.waits_for_call(ty) {
-                results.extend(self.ask(ty).map(|result| (ty, result)));
+                results.extend(self.ask(ty)?.map(|result| (ty, result)));
             }
         }
-        results
+        Ok(results)
     }
 
     fn is_callable(&self, ty: TypeId) -> bool {
@@ -142,20 +142,21 @@ impl Run<'_> {
         false
     }
 
-    fn ask(&mut self, call: TypeId) -> Option<TypeId> {
+    fn ask(&mut self, call: TypeId) -> Result<Option<TypeId>, TypeError> {
         if let Some(&answer) = self.aliases.reducer.answers.get(&call) {
-            return answer;
+            return Ok(answer);
         }
         let Shape::Application { function, args } = self.types.shape(call).clone() else {
-            return None;
+            return Ok(None);
         };
         let at = self.aliases.reducer.sites.get(&call).copied().unwrap_or(self.at);
         let answer = (self.hook)(
             self.types,
             Call { function: &function, args: &args, at, aliases: self.aliases },
         );
+        let answer = answer.map(|ty| self.types.own(ty)).transpose()?;
         self.aliases.reducer.answers.insert(call, answer);
-        answer
+        Ok(answer)
     }
 
     /// Copies `roots`, with each result in the place of its call, and each reduced type in that of its source.

@@ -7,7 +7,9 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::{AliasId, Definitions, Term, TermId};
-use crate::{Declaration, Shape, Syntax, TypeError, TypeErrorKind, Variable, live_parameters};
+use crate::{
+    Declaration, Shape, Syntax, TypeError, TypeErrorKind, Types, Variable, live_parameters,
+};
 
 /// Something that a term needs a value for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -33,6 +35,7 @@ impl Slots {
     pub(super) fn analyze(
         &mut self,
         definitions: &Definitions,
+        types: &Types,
         root: TermId,
     ) -> Result<(), TypeError> {
         let mut aliases = IndexSet::<AliasId, FxBuildHasher>::default();
@@ -47,13 +50,18 @@ impl Slots {
                 Term::Shape(shape) => pending.extend(shape.children()),
                 Term::Use { alias: id, args } => {
                     let alias = definitions.alias(*id);
-                    let body = alias.body.filter(|_| args.len() == alias.parameters);
-                    let body = body.ok_or(TypeErrorKind::Undefined)?;
+                    let body = alias.body.ok_or(TypeErrorKind::Undefined)?;
+                    if args.len() != alias.parameters {
+                        return Err(TypeErrorKind::ArgumentCount.into());
+                    }
                     if !self.live.contains_key(id) && aliases.insert(*id) {
                         declarations.push(Declaration { parameters: alias.parameters, body });
                         pending.push(body);
                     }
                     pending.extend(args);
+                }
+                Term::Existing(ty) if !types.is_closed(types.own(*ty)?) => {
+                    return Err(TypeErrorKind::Undefined.into());
                 }
                 Term::Parameter(_) | Term::Existing(_) => {}
             }

@@ -29,6 +29,7 @@ impl Types {
         left: DraftId,
         right: DraftId,
     ) -> Result<Comparison, TypeError> {
+        let (left, right) = (draft.own(left)?, draft.own(right)?);
         let normalized = self.normalize(draft)?;
         Ok(match self.difference(normalized[left], normalized[right]) {
             Some(difference) => Comparison::Different(difference),
@@ -37,6 +38,10 @@ impl Types {
     }
 
     /// The nearest place where two types have different constructors, unless they are equal.
+    ///
+    /// # Panics
+    ///
+    /// If an id comes from another table, for which [`Types::get`] gives `None`.
     pub fn difference(&self, left: TypeId, right: TypeId) -> Option<Difference<TypeId>> {
         let mut assumed = Assumptions::default();
         shortest_difference(left, right, |left, right| match assumed.add(left, right) {

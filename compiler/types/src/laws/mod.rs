@@ -89,6 +89,7 @@ impl Types {
     /// Whether every value of `sub` can stand for one of `sup`. This is the relation by which unions
     /// absorb their members: `Any` is only a top type, and an optional property must be there.
     pub fn is_subtype(&self, sub: TypeId, sup: TypeId) -> Result<bool, TypeError> {
+        let (sub, sup) = (self.own(sub)?, self.own(sup)?);
         let mut budget = Budget::for_laws(0);
         Subtyping::new(self, &[], &mut budget).holds(Link::Stored(sub), Link::Stored(sup))
     }

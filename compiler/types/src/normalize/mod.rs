@@ -31,6 +31,7 @@ impl Types {
     /// Gives every node of a draft its canonical type. The cost depends on the size of the draft,
     /// not on that of the table.
     pub fn normalize(&mut self, draft: impl Borrow<Draft>) -> Result<Normalized, TypeError> {
+        draft.borrow().check()?;
         self.add_components(draft.borrow(), Self::try_intern, |types, piece| {
             match piece.iter().any(laws::concern) {
                 true => types.add_by_laws(piece),
@@ -60,12 +61,13 @@ impl Types {
         single: fn(&mut Self, Shape<TypeId>) -> Result<TypeId, TypeError>,
         cycle: fn(&mut Self, Piece) -> Result<Vec<TypeId>, TypeError>,
     ) -> Result<Normalized, TypeError> {
-        let components = strongly_connected_components(draft.len(), |node| draft.successors(node));
+        let successors = |node| draft.children(draft.id(node)).map(DraftId::index);
+        let components = strongly_connected_components(draft.len(), successors);
         let mut links: Vec<Option<Link>> = vec![None; draft.len()];
         let stored = |link: Option<Link>| link.and_then(Link::stored).expect("it was done earlier");
 
         for members in components.iter() {
-            let first = DraftId::new(members[0]);
+            let first = draft.id(members[0]);
             if components.is_cyclic(members[0]) {
                 let piece = cut_piece(draft, members, &mut links)?;
                 let types = cycle(self, piece).map_err(|error| error.at(first))?;
@@ -76,13 +78,13 @@ impl Types {
             }
             let ty = match draft.node(first) {
                 Node::Reserved => Err(TypeErrorKind::Undefined.into()),
-                Node::Existing(ty) => Ok(*ty),
+                Node::Existing(ty) => self.own(*ty),
                 Node::Alias(other) => Ok(stored(links[other.index()])),
                 Node::Shape(shape) => single(self, shape.map(|child| stored(links[child.index()]))),
             };
             links[members[0]] = Some(Link::Stored(ty.map_err(|error| error.at(first))?));
         }
-        Ok(Normalized(links.into_iter().map(stored).collect()))
+        Ok(draft.normalized(links.into_iter().map(stored).collect()))
     }
 
     /// The canonical type of each node of a strongly connected piece to which no law applies.
@@ -150,7 +152,7 @@ fn cut_piece(
 ) -> Result<Piece, TypeError> {
     let unguarded = |node| TypeError::from(TypeErrorKind::Unguarded).at(node);
     let mut shapes = Vec::new();
-    for id in members.iter().copied().map(DraftId::new) {
+    for id in members.iter().map(|&member| draft.id(member)) {
         if let Node::Shape(shape) = draft.node(id) {
             links[id.index()] = Some(Link::Local(shapes.len() as u32));
             shapes.push((id, shape));
@@ -158,10 +160,10 @@ fn cut_piece(
     }
     // An alias has one edge, so a cycle of aliases is a whole component.
     if shapes.is_empty() {
-        return Err(unguarded(DraftId::new(members[members.len() - 1])));
+        return Err(unguarded(draft.id(members[members.len() - 1])));
     }
     let mut chain = Vec::new();
-    for mut id in members.iter().copied().map(DraftId::new) {
+    for mut id in members.iter().map(|&member| draft.id(member)) {
         while let (None, Node::Alias(other)) = (links[id.index()], draft.node(id)) {
             chain.push(id);
             id = *other;

@@ -20,7 +20,7 @@ use std::hash::Hash;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::{Components, strongly_connected_components};
+use crate::{Components, TypeError, strongly_connected_components};
 use usage::{Depth, Usage};
 
 /// How much recursion is accepted, from most to least.
@@ -49,6 +49,7 @@ pub struct Declaration<T> {
 
 /// As much of a piece of type syntax as the rules need.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub enum Syntax<T> {
     /// A parameter of the alias that is being declared.
     Parameter(usize),
@@ -102,12 +103,25 @@ pub struct Refusal<T> {
 /// let expansions = refusals[0].expansions(2, vec!["a".to_string()], print);
 /// assert_eq!(expansions[1].1, ["[[a]]"]);
 /// ```
+///
+/// # Panics
+///
+/// Where [`try_check_recursion`] gives an error.
 pub fn check_recursion<T: Copy + Eq + Hash>(
     rule: Recursion,
     declarations: &[Declaration<T>],
     view: impl FnMut(T) -> Syntax<T>,
 ) -> Vec<Refusal<T>> {
-    let usage = Usage::new(declarations, view);
+    try_check_recursion(rule, declarations, view).expect("the syntax is well formed")
+}
+
+/// As [`check_recursion`], with an error if a use names no declaration, or a term is its own part.
+pub fn try_check_recursion<T: Copy + Eq + Hash>(
+    rule: Recursion,
+    declarations: &[Declaration<T>],
+    view: impl FnMut(T) -> Syntax<T>,
+) -> Result<Vec<Refusal<T>>, TypeError> {
+    let usage = Usage::new(declarations, view)?;
     let mut refusals = growing_uses(&usage);
     if let Recursion::Exact | Recursion::Loose = rule {
         let growing: FxHashSet<_> = refusals.iter().map(|r| (r.alias, r.at)).collect();
@@ -115,7 +129,7 @@ pub fn check_recursion<T: Copy + Eq + Hash>(
         refusals.extend(irregular.into_iter().filter(|r| !growing.contains(&(r.alias, r.at))));
     }
     refusals.sort_by_key(|refusal| refusal.alias);
-    refusals
+    Ok(refusals)
 }
 
 /// For each alias, which of its parameters show in its expansion. An expansion that
@@ -126,7 +140,8 @@ pub fn live_parameters<T: Copy + Eq + Hash>(
     view: impl FnMut(T) -> Syntax<T>,
 ) -> Vec<Vec<bool>> {
     let live = |depths: Vec<Depth>| depths.into_iter().map(|it| it != Depth::Absent).collect();
-    Usage::new(declarations, view).depths.into_iter().map(live).collect()
+    let usage = Usage::new(declarations, view).expect("the syntax is well formed");
+    usage.depths.into_iter().map(live).collect()
 }
 
 impl<T: Copy> Refusal<T> {

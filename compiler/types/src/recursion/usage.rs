@@ -1,12 +1,13 @@
 //! How each parameter of an alias shows in its expansion: not at all, bare, or under a constructor.
 
 use std::collections::VecDeque;
+use std::collections::hash_map::Entry;
 use std::hash::Hash;
 
 use rustc_hash::FxHashMap;
 
 use super::{Declaration, Syntax};
-use crate::{Components, strongly_connected_components};
+use crate::{Components, TypeError, TypeErrorKind, strongly_connected_components};
 
 pub(super) struct Usage<T> {
     /// The nodes of each body, children first.
@@ -35,16 +36,19 @@ impl<T: Copy + Eq + Hash> Usage<T> {
     pub(super) fn new(
         declarations: &[Declaration<T>],
         mut view: impl FnMut(T) -> Syntax<T>,
-    ) -> Self {
-        let bodies: Vec<_> =
-            declarations.iter().map(|alias| flatten(alias.body, &mut view)).collect();
+    ) -> Result<Self, TypeError> {
+        let bodies = declarations.iter().map(|alias| flatten(alias.body, &mut view));
+        let bodies = bodies.collect::<Result<Vec<_>, _>>()?;
+        if bodies.iter().flat_map(|body| used_aliases(body)).any(|used| used >= bodies.len()) {
+            return Err(TypeErrorKind::Undefined.into());
+        }
         let groups =
             strongly_connected_components(bodies.len(), |alias| used_aliases(&bodies[alias]));
         let depths =
             declarations.iter().map(|alias| vec![Depth::Absent; alias.parameters]).collect();
         let mut usage = Self { bodies, depths, groups };
         usage.deepen();
-        usage
+        Ok(usage)
     }
 
     /// Raises the depths to their least fixed point.
@@ -134,13 +138,15 @@ fn used_aliases<T>(body: &[BodyNode<T>]) -> impl Iterator<Item = usize> {
 fn flatten<T: Copy + Eq + Hash>(
     body: T,
     view: &mut impl FnMut(T) -> Syntax<T>,
-) -> Vec<BodyNode<T>> {
+) -> Result<Vec<BodyNode<T>>, TypeError> {
     let mut nodes = Vec::new();
-    let mut numbers = FxHashMap::default();
+    // A term that has been entered has no number until its children have theirs.
+    let mut numbers = FxHashMap::<T, Option<usize>>::default();
     let mut stack: Vec<(T, Option<Syntax<T>>)> = vec![(body, None)];
     while let Some((term, viewed)) = stack.pop() {
         let Some(syntax) = viewed else {
-            if !numbers.contains_key(&term) {
+            if let Entry::Vacant(entry) = numbers.entry(term) {
+                entry.insert(None);
                 let syntax = view(term);
                 let children = syntax.children().to_vec();
                 stack.push((term, Some(syntax)));
@@ -148,15 +154,16 @@ fn flatten<T: Copy + Eq + Hash>(
             }
             continue;
         };
-        let children = syntax.children().iter().map(|child| numbers[child]).collect();
+        let children: Option<_> = syntax.children().iter().map(|child| numbers[child]).collect();
+        let children = children.ok_or(TypeErrorKind::Unguarded)?;
         let syntax = match syntax {
             Syntax::Parameter(parameter) => Syntax::Parameter(parameter),
             Syntax::Use { alias, .. } => Syntax::Use { alias, args: children },
             Syntax::Union(_) => Syntax::Union(children),
             Syntax::Other(_) => Syntax::Other(children),
         };
-        numbers.insert(term, nodes.len());
+        numbers.insert(term, Some(nodes.len()));
         nodes.push(BodyNode { term, syntax });
     }
-    nodes
+    Ok(nodes)
 }

@@ -22,10 +22,12 @@ pub(crate) enum Dialect {
     Binders,
 }
 
-/// Runs a test on `count` seeds, or on as many as `COIL_SEEDS` says.
+/// Runs a test on `count` seeds, or on those that `COIL_SEEDS` says, as `N` or `FIRST..END`.
 pub(crate) fn for_seeds(count: u64, mut test: impl FnMut(u64, &mut Rng)) {
-    let count = std::env::var("COIL_SEEDS").map_or(count, |seeds| seeds.parse().unwrap());
-    (0..count).for_each(|seed| test(seed, &mut Rng::with_seed(seed)));
+    let setting = std::env::var("COIL_SEEDS").unwrap_or(count.to_string());
+    let (first, end) = setting.split_once("..").unwrap_or(("0", &setting));
+    (first.parse().unwrap()..end.parse().unwrap())
+        .for_each(|seed| test(seed, &mut Rng::with_seed(seed)));
 }
 
 pub(crate) fn random(rng: &mut Rng, dialect: Dialect, size: usize) -> Graph {

@@ -4,6 +4,7 @@ mod aliases;
 mod comparison;
 mod graphs;
 mod laws;
+mod misuse;
 mod notation;
 mod oracle;
 mod properties;

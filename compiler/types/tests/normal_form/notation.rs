@@ -64,7 +64,7 @@ impl Module {
             },
             Term::Shape(Shape::Union(members)) => Syntax::Union(members.clone()),
             Term::Shape(shape) => Syntax::Other(shape.children().collect()),
-            Term::Existing(_) => Syntax::Other(Vec::new()),
+            _ => Syntax::Other(Vec::new()),
         })
     }
 

@@ -169,6 +169,8 @@ impl Tally {
 
     fn assert_balanced(&self) {
         let [no, yes] = self.0;
-        assert!(20 * no > yes && 20 * yes > no, "{yes} equal pairs and {no} different ones");
+        // A few seeds, chosen to repeat a failure, need not be balanced.
+        let is_balanced = no + yes < 2000 || (20 * no > yes && 20 * yes > no);
+        assert!(is_balanced, "{yes} equal pairs and {no} different ones");
     }
 }

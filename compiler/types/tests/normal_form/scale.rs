@@ -1,7 +1,7 @@
 //! Large graphs on a small stack, and the limits.
 
 #[path = "../../../../bench/normal-form/families.rs"]
-mod families;
+pub(crate) mod families;
 
 use coil_types::{
     Access, Aliases, Draft, Field, Literal, Property, Shape, Table, Term, TypeErrorKind, TypeId,

@@ -169,7 +169,7 @@ fn role(layout: &Layout, slot: usize) -> Role {
         Repr::Inline(_) if layout.slots.len() == 1 => Role::Data,
         Repr::Inline(union) if union.tag == Some(slot) => Role::Tag,
         Repr::Inline(_) => Role::Payload,
-        Repr::Uninhabited | Repr::Scalar | Repr::Record(_) => Role::Data,
+        _ => Role::Data,
     }
 }
 
