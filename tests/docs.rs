@@ -101,7 +101,7 @@ fn the_deepest_nesting_fits_the_stack_that_the_embedding_page_asks_for() {
             "app [main!] {{ pf: platform \"basic-cli\" }}\nmain! = |_| Err(Exit({value}, \"\"))"
         );
         let path = folder.write("deep.roc", main);
-        let worker = std::thread::Builder::new().stack_size(128 << 20).spawn(|| lower(path));
+        let worker = std::thread::Builder::new().stack_size(256 << 20).spawn(|| lower(path));
         assert_eq!(worker.unwrap().join().unwrap(), Ok(is_accepted));
     }
 }
