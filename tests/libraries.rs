@@ -96,6 +96,92 @@ int main(void) {
 }
 
 #[test]
+fn a_prefix_and_a_name_never_spell_something_of_cs_or_of_coils() {
+    let source = "coil-ir 1
+        type P = {x: I8} type Q = {P: P, R: P} fn id(q: Q) -> Q { return q }
+        export t = id export assert = id export cast = id export new = id export MAX = id";
+    let (folder, mut program) = (Folder::new(), String::new());
+    folder.write("k.coil", source);
+    for prefix in ["size", "static", "INT8", "coil_cell", "field"] {
+        let archive = format!("{prefix}.a");
+        folder.coil(&["build", "k.coil", "--lib", "--prefix", prefix, "-o", &archive]).exits(0);
+        program += &format!("#include \"{prefix}.h\"\n");
+    }
+    program += "int main(void) { field_P p = field_P_new(0);
+        return field_P_get_x(field_Q_get_R(size_t_2(libcoil_cell_new(field_Q_new(p, p))))); }\n";
+    folder.write("main.c", program);
+    build_and_run(&folder, targets()[0], &["size.a", "coil_cell.a"]);
+}
+
+/// It greets, and keeps the latest name in a global.
+const GREETER: &str = r#"coil-ir 1
+extern coil_stdout_write(Str) -> {} global last: Str
+fn greet(name: Str) -> Box(Str) {
+    line = concat(name, "! ") call_extern coil_stdout_write(line) store_global last(line)
+    cell = box(line) return cell
+} export greet"#;
+
+#[test]
+fn a_shared_object_serves_threads_in_turn_and_shares_standard_output() {
+    let folder = Folder::new();
+    folder.write("k.coil", GREETER);
+    folder.write(
+        "main.c",
+        r#"#include <pthread.h>
+#include <stdio.h>
+#include "libk.h"
+static k_greet_result kept;
+static void *greet(void *name) { kept = k_greet(k_Str_new((char *)name, 1)); return NULL; }
+int main(void) {
+    char names[] = "ab";
+    for (int at = 0; at < 2; at++) {
+        pthread_t thread;
+        printf("%d ", at);
+        pthread_create(&thread, NULL, greet, names + at);
+        pthread_join(thread, NULL);
+        k_greet_result_release(kept);
+    }
+}
+"#,
+    );
+    for &target in targets() {
+        folder
+            .coil(&["build", "k.coil", "--lib", "--heap-stats", "--target", &target.to_string()])
+            .exits(0);
+        let link = "-Wl,-z,defs,-z,text,--fatal-warnings,--whole-archive,libk.a,--no-whole-archive";
+        in_folder(&folder, cc(target).args(["-shared", link, "-lm", "-o", "k.so"])).exits(0);
+        for ran in
+            build_and_run(&folder, target, &[folder.path("k.so").to_str().unwrap(), "-pthread"])
+        {
+            assert_eq!(ran.frees_everything().stdout, "0 a! 1 b! ");
+        }
+    }
+}
+
+/// The cell comes from a free list and goes to `free`, before `main` starts.
+#[test]
+fn a_watched_library_takes_the_cells_of_one_that_is_not() {
+    let folder = Folder::new();
+    folder.write("k.coil", GREETER);
+    folder.write(
+        "w.coil",
+        "coil-ir 1
+        fn drop(cell: Box(Str)) -> {} { return {} } export drop",
+    );
+    folder.coil(&["build", "k.coil", "--lib"]).exits(0);
+    folder.coil(&["build", "w.coil", "--lib", "--malloc"]).exits(0);
+    folder.write(
+        "main.c",
+        "#include \"libk.h\"\n#include \"libw.h\"
+        __attribute__((constructor)) static void early(void) { w_drop(k_greet(k_Str_new(\"a\", 1))); }
+        int main(void) { early(); }\n",
+    );
+    for ran in build_and_run(&folder, targets()[0], &["libk.a", "libw.a"]) {
+        assert_eq!(ran.stdout, "a! a! ");
+    }
+}
+
+#[test]
 fn the_header_of_a_list() {
     let source = "coil-ir 1
 type Longs = [Cons(I64, Longs), Nil]

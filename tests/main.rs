@@ -8,6 +8,7 @@
 //! | `checking` | sources whose diagnostics and signatures have snapshots, by language |
 //! | `fuzz` | targets for cargo-fuzz, in a workspace of their own |
 
+mod abi;
 mod command;
 mod docs;
 mod embedding;

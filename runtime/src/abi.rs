@@ -1,5 +1,8 @@
 //! What generated code and the runtime agree on.
 //!
+//! A C program keeps one runtime for all its libraries. So a change here, or to a function that
+//! generated code calls, must raise `LAYOUT_VERSION`, which stops old and new ones from linking.
+//!
 //! Every cell and buffer starts with a 4-byte signed count. A negative count never changes: static
 //! data starts there, and a count that passes `i32::MAX` stays there.
 
@@ -9,8 +12,8 @@ pub const STATIC_COUNT: i32 = i32::MIN;
 /// Blocks of up to this many bytes come from the free lists; larger ones from `malloc`.
 pub const MAX_SMALL: usize = 512;
 
-/// The most slots that a function's result may have.
-pub const MAX_RESULT_SLOTS: usize = 1 << 16;
+/// The words of `coil_transfer`: enough for two of the largest values, which a comparison takes.
+pub const TRANSFER_SLOTS: usize = 2 << 16;
 
 /// How many cells deep freeing and comparing recurse before they hand the rest to a work list.
 pub const MAX_DEPTH: u32 = 200;

@@ -1,11 +1,10 @@
 //! Cranelift's settings for each target.
 
+use coil_layout::Target;
 use cranelift_codegen::isa::{self, OwnedTargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
-use target_lexicon::Architecture;
 
 use crate::Error;
-use coil_layout::Target;
 
 /// How hard Cranelift works on a function.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -37,11 +36,10 @@ pub(crate) fn for_target(
     ] {
         flags.set(name, value).map_err(Error::backend)?;
     }
-    let triple = target.triple();
-    let is_x86 = triple.architecture == Architecture::X86_64;
-    let mut builder = isa::lookup(triple).map_err(Error::backend)?;
-    if is_x86 {
-        // A fixed level, not the host's, so that every machine builds the same bytes.
+    let mut builder = isa::lookup(target.triple()).map_err(Error::backend)?;
+    if target == Target::X86_64 {
+        // A fixed level, not the host's, so that every machine builds the same bytes. Below
+        // this one, Cranelift rounds floats by calling the C library.
         builder.enable("x86-64-v2").map_err(Error::backend)?;
     }
     builder.finish(settings::Flags::new(flags)).map_err(Error::backend)

@@ -8,6 +8,7 @@ mod data;
 mod debug;
 mod emit;
 mod isa;
+mod limits;
 mod object;
 mod plan;
 mod symbol;
@@ -55,7 +56,7 @@ pub struct Compiled {
 pub enum Error {
     /// A type has no layout.
     Layout(LayoutError),
-    /// Cranelift or the object writer refused, for this reason.
+    /// The program passes a limit, or Cranelift or the object writer refused, for this reason.
     Backend(String),
 }
 

@@ -20,7 +20,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use crate::data::Image;
 use crate::emit::{self, Machine};
 use crate::plan::Plan;
-use crate::symbol::{Code, Data, Step, Symbol};
+use crate::symbol::{Code, Data, Step, Symbol, is_runtime_name};
 use crate::{Compiled, Error, debug, isa};
 
 /// A cache line, so that a function's speed does not change with the size of its neighbours.
@@ -51,6 +51,7 @@ pub(crate) fn write(plan: &Plan<'_>) -> Result<Compiled, Error> {
         done = writer.symbols.len();
         let compile = |workspace: &mut emit::Workspace, &symbol: &Symbol| match symbol {
             Symbol::Code(code) => emit::compile(code, plan, workspace).map(Some),
+            Symbol::Variadic(id) => Ok(Some(emit::variadic_stub(id))),
             _ => Ok(None),
         };
         let machines: Vec<_> =
@@ -141,9 +142,9 @@ impl<'a> Writer<'a> {
         Ok(self.symbols[&symbol].into())
     }
 
-    /// `name`, then `name$2` and so on. No name from the source has a `$`, and the runtime has `coil_` to itself.
+    /// `name`, then `name$2` and so on. No name from the source has a `$`.
     fn unique(&mut self, name: String) -> String {
-        let uses = self.names.entry(name.clone()).or_insert(name.starts_with("coil_").into());
+        let uses = self.names.entry(name.clone()).or_insert(is_runtime_name(&name).into());
         *uses += 1;
         if *uses == 1 { name } else { format!("{name}${uses}") }
     }
@@ -200,7 +201,8 @@ impl<'a> Writer<'a> {
         description.define(image.bytes.into());
         description.set_align(8);
         if data == Data::Constructor {
-            description.set_custom_section(".init_array");
+            // The number puts it before the constructors of C++, which may call a library.
+            description.set_custom_section(".init_array.00100");
         }
         for (offset, symbol, addend) in image.addresses {
             let target = self.declare(symbol)?;

@@ -9,7 +9,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::constants::Constants;
 use crate::isa::{self, Effort};
-use crate::{Error, Options};
+use crate::{Error, Options, limits};
 
 /// A closure's cell starts with its count, and at this offset the address of its descriptor: the
 /// function that calls it, then the function that frees it.
@@ -39,6 +39,7 @@ impl<'a> Plan<'a> {
         for ty in used_types(program) {
             layouts.compute(types, ty).map_err(Error::Layout)?;
         }
+        limits::check(program, types, layouts)?;
         let isa = |effort| isa::for_target(options.target, program.entry.is_none(), effort);
         Ok(Self {
             program,

@@ -13,6 +13,8 @@ pub(crate) enum Symbol {
     Data(Data),
     /// A C function that the program calls.
     Extern(ExternId),
+    /// A stub that jumps to it, after saying that floats are in registers.
+    Variadic(ExternId),
     /// A function of the runtime or the C library.
     Runtime(&'static str),
     /// A variable of the runtime.
@@ -26,10 +28,12 @@ pub(crate) enum Code {
     Function(FunctionId),
     /// C's `main`.
     Main,
-    /// `() -> i32`: runs the entry function and releases the globals.
+    /// `() -> i32`: runs the entry function.
     Entry(FunctionId),
     /// `()`: turns on the heap's statistics or its use of `malloc`.
     Watch,
+    /// `()`: runs at the exit of a watched program, so that only a leak is left.
+    ReleaseGlobals,
     /// `(result*, arguments*...)`: the export with this index.
     Export(usize),
     /// `(value*)`, for C.
@@ -87,6 +91,7 @@ impl Symbol {
         let short = |ty: TypeId| format!("{:.8}", plan.types.fingerprint(ty).to_string());
         let local = match self {
             Self::Extern(id) => return (program.externs[id].name.clone(), Linkage::Import),
+            Self::Variadic(id) => format!("coil.variadic.{}", program.externs[id].name),
             Self::Runtime(name) | Self::RuntimeData(name) => return (name.into(), Linkage::Import),
             Self::Code(code) => match code {
                 Code::Main => return ("main".into(), Linkage::Export),
@@ -106,6 +111,7 @@ impl Symbol {
                 Code::Function(id) => function(id),
                 Code::Entry(_) => "coil.entry".into(),
                 Code::Watch => "coil.watch".into(),
+                Code::ReleaseGlobals => "coil.release_globals".into(),
                 Code::Count(step, ty) => format!("coil.{}.{}", step.verb(), short(ty)),
                 Code::CountEach(step, ty) => format!("coil.{}_each.{}", step.verb(), short(ty)),
                 Code::Free(ty) => format!("coil.free.{}", short(ty)),
@@ -150,6 +156,11 @@ impl From<Data> for Symbol {
     fn from(data: Data) -> Self {
         Self::Data(data)
     }
+}
+
+/// Whether a symbol is in the part of the namespace that the runtime has to itself.
+pub(crate) fn is_runtime_name(name: &str) -> bool {
+    name.starts_with("coil_")
 }
 
 /// A name from the source, without what would mean something to a linker or a terminal.

@@ -11,8 +11,9 @@ use crate::abi::MAX_DEPTH;
 use crate::state::state;
 
 type Free = unsafe extern "C" fn(cell: usize, depth: u32);
-/// Compares two cells, or `length` items at two addresses.
-type Equal = unsafe extern "C" fn(left: usize, right: usize, length: usize, depth: u32) -> bool;
+/// Compares two cells, or `length` items at two addresses. It gives 0 or 1, but no `bool`: on
+/// aarch64 Rust expects that extended to 32 bits, and Cranelift does not extend it.
+type Equal = unsafe extern "C" fn(left: usize, right: usize, length: usize, depth: u32) -> u8;
 type Pair = [usize; 3];
 
 /// Set to `EQUAL_FUEL` when a comparison starts, and counted down at each shared cell.
@@ -47,7 +48,7 @@ unsafe extern "C" fn coil_equal_later(
         while let Some((equal, [left, right, length])) = TO_COMPARE.with_borrow_mut(WorkList::next)
         {
             // SAFETY: generated code paired the values with the function for their type, and they outlive the comparison.
-            if !unsafe { equal(left, right, length, MAX_DEPTH) } {
+            if unsafe { equal(left, right, length, MAX_DEPTH) } == 0 {
                 TO_COMPARE.with_borrow_mut(|list| *list = WorkList::new());
                 return false;
             }

@@ -5,15 +5,15 @@
 
 use core::ptr::{copy_nonoverlapping, null_mut};
 
-use super::process::{crash, or_out_of_memory};
+use super::process::or_out_of_memory;
 use super::{libc, machine, output};
 use crate::abi::{MAX_SMALL, WATCH_MALLOC, WATCH_STATS};
 
 /// How much one refill carves up: little enough to stay in the first-level cache until it is used.
 const BATCH: usize = 8 << 10;
-/// Small programs stay in one chunk of ordinary pages.
+/// Small programs stay in one chunk of ordinary pages. Each later chunk is four times the last, up to the largest.
 const FIRST_CHUNK: usize = 1 << 20;
-const CHUNK: usize = 64 << 20;
+const LARGEST_CHUNK: usize = 64 << 20;
 const HUGE_PAGE: usize = 2 << 20;
 const CACHE_LINE: usize = 64;
 /// As a fraction of 2^64, for hashing.
@@ -26,6 +26,7 @@ static mut FREE_LISTS: [*mut u8; MAX_SMALL / 8 + 1] = [null_mut(); MAX_SMALL / 8
 static mut HEAP: Heap = Heap {
     next: null_mut(),
     left: 0,
+    chunk_size: FIRST_CHUNK,
     watch: 0,
     limit: MAX_SMALL,
     allocs: 0,
@@ -38,6 +39,8 @@ struct Heap {
     /// The unused part of the newest chunk.
     next: *mut u8,
     left: usize,
+    /// That of the next chunk.
+    chunk_size: usize,
     watch: u32,
     /// The largest block that needs nothing but its free list; 0 in a watched program, so that
     /// telling the two apart costs no test of its own.
@@ -61,7 +64,8 @@ pub(super) unsafe extern "C" fn coil_free(block: *mut u8, size: usize) {
         let heap = heap();
         if heap.watch & WATCH_STATS != 0 {
             heap.frees += 1;
-            heap.bytes -= size;
+            // The block may come from a library that does not count.
+            heap.bytes = heap.bytes.saturating_sub(size);
         }
         if heap.uses_malloc(size) {
             // SAFETY: `alloc_slowly` took a block of this size from `malloc`.
@@ -78,6 +82,7 @@ pub(super) unsafe fn grow(block: *mut u8, old: usize, new: usize) -> *mut u8 {
     // SAFETY: a large block came from `malloc`; otherwise the new block is apart from the old, and larger.
     unsafe {
         if old > MAX_SMALL && heap().watch == 0 {
+            machine::claim(new - old);
             return or_out_of_memory(libc::realloc(block.cast(), new));
         }
         let moved = coil_alloc(new);
@@ -91,27 +96,38 @@ pub(super) unsafe fn grow(block: *mut u8, old: usize, new: usize) -> *mut u8 {
 #[cfg_attr(coil_native, unsafe(no_mangle))]
 #[cold]
 extern "C" fn coil_refill(size: usize) {
+    if heap().uses_malloc(size) {
+        // A library that is not watched asks, and one that is may give the block to `free`.
+        let block = or_out_of_memory(libc::malloc(size));
+        // SAFETY: the block is new, and holds at least a word.
+        unsafe { block.cast::<*mut u8>().write(null_mut()) };
+        *free_list(size) = block;
+        return;
+    }
     let count = BATCH / size;
     // A path down a tree that was built in order has cells 2^k apart, which all compete for one set
     // of the cache. A line left out after about every other batch scatters them.
     let gap = (heap().left.wrapping_mul(GOLDEN_RATIO) >> 63) * CACHE_LINE;
     let start = heap().carve(count * size + gap);
-    for index in 0..count {
-        let next =
-            if index + 1 < count { start.wrapping_add((index + 1) * size) } else { null_mut() };
-        // SAFETY: each block lies in the part just carved.
-        unsafe { start.add(index * size).cast::<*mut u8>().write(next) };
+    let last = start.wrapping_add((count - 1) * size);
+    // SAFETY: each block lies in the part just carved.
+    unsafe {
+        for block in (0..count - 1).map(|index| start.add(index * size)) {
+            block.cast::<*mut u8>().write(block.add(size));
+        }
+        last.cast::<*mut u8>().write(null_mut());
     }
     *free_list(size) = start;
 }
 
-/// Turns on the `WATCH_` bits. It is called before anything is allocated.
+/// Turns on the `WATCH_` bits, before anything is allocated. `release_globals` will run at exit, before the report.
 #[cfg_attr(coil_native, unsafe(no_mangle))]
-extern "C" fn coil_heap_watch(bits: u32) {
+extern "C" fn coil_heap_watch(bits: u32, release_globals: extern "C" fn()) {
     let heap = heap();
     if bits & !heap.watch & WATCH_STATS != 0 {
         libc::atexit(report);
     }
+    libc::atexit(release_globals);
     heap.watch |= bits;
     heap.limit = 0;
 }
@@ -123,8 +139,8 @@ impl Heap {
 
     fn carve(&mut self, size: usize) -> *mut u8 {
         if self.left < size {
-            (self.next, self.left) =
-                if self.next.is_null() { (map(FIRST_CHUNK), FIRST_CHUNK) } else { huge_chunk() };
+            (self.next, self.left) = new_chunk(self.chunk_size);
+            self.chunk_size = LARGEST_CHUNK.min(4 * self.left);
         }
         self.left -= size;
         let after = self.next.wrapping_add(size);
@@ -132,21 +148,19 @@ impl Heap {
     }
 }
 
-/// A chunk in huge pages, where the kernel has them: a growing heap spends much of its time in page faults.
-fn huge_chunk() -> (*mut u8, usize) {
-    // The margin is for the rest of the machine.
-    if !machine::can_give(2 * CHUNK) {
-        crash(b"out of memory");
+/// A chunk of `size` bytes and its size, or one of the least size if address space is short.
+fn new_chunk(size: usize) -> (*mut u8, usize) {
+    machine::claim(size);
+    if size >= HUGE_PAGE
+        && let Some(pages) = libc::map_pages(size + HUGE_PAGE)
+    {
+        // A growing heap spends much of its time in page faults, and huge pages have fewer.
+        let start = pages.wrapping_add(pages.align_offset(HUGE_PAGE));
+        // SAFETY: the range lies in the new mapping, and the advice changes no contents.
+        unsafe { libc::madvise(start, size, libc::MADV_HUGEPAGE) };
+        return (start, size);
     }
-    let pages = map(CHUNK + HUGE_PAGE);
-    let start = pages.wrapping_add(pages.align_offset(HUGE_PAGE));
-    // SAFETY: the range lies in the new mapping, and the advice changes no contents.
-    unsafe { libc::madvise(start, CHUNK, libc::MADV_HUGEPAGE) };
-    (start, CHUNK)
-}
-
-fn map(size: usize) -> *mut u8 {
-    or_out_of_memory(libc::map_pages(size).unwrap_or(null_mut()).cast())
+    (or_out_of_memory(libc::map_pages(FIRST_CHUNK).unwrap_or(null_mut()).cast()), FIRST_CHUNK)
 }
 
 fn pop(size: usize) -> *mut u8 {
@@ -167,12 +181,16 @@ fn alloc_slowly(size: usize) -> *mut u8 {
         heap.bytes += size;
         heap.peak_bytes = heap.peak_bytes.max(heap.bytes);
     }
-    if heap.uses_malloc(size) { or_out_of_memory(libc::malloc(size)) } else { pop(size) }
+    if !heap.uses_malloc(size) {
+        return pop(size);
+    }
+    machine::claim(size);
+    or_out_of_memory(libc::malloc(size))
 }
 
 extern "C" fn report() {
     let Heap { allocs, frees, peak_bytes, .. } = *heap();
-    output::flush();
+    let _ = output::try_flush();
     output::write_error(
         alloc::format!("heap: allocs={allocs} frees={frees} peak_bytes={peak_bytes}\n").as_bytes(),
     );

@@ -4,16 +4,41 @@
 //! Asking first lets a heap that grows without end crash with a message instead.
 
 use super::libc;
+use super::process::crash;
+use crate::state::state;
 
-/// Whether at least `bytes` more can be had. If the kernel does not say, it is taken that they can.
-pub(super) fn can_give(bytes: usize) -> bool {
+/// The kernel is asked once for so many bytes, and so many must be left for the time between.
+const INTERVAL: usize = 32 << 20;
+
+state! {
+    /// The bytes claimed since the kernel was last asked.
+    static UNCHECKED: usize = 0;
+}
+
+/// Crashes if the machine does not have so many more bytes.
+pub(super) fn claim(bytes: usize) {
+    let is_due = UNCHECKED.with_borrow_mut(|unchecked| {
+        *unchecked += bytes;
+        *unchecked >= INTERVAL
+    });
+    if is_due {
+        UNCHECKED.with_borrow_mut(|unchecked| *unchecked = 0);
+        if !can_give(bytes + INTERVAL) {
+            crash(b"out of memory");
+        }
+    }
+}
+
+/// If the kernel does not say, it is taken that it can.
+#[cold]
+fn can_give(bytes: usize) -> bool {
     let mut text = [0; 1024];
-    // SAFETY: the path is a C string, the buffer is as long as is said, and the file is this function's own.
+    // SAFETY: the path is a C string, and the file is this function's own.
     let length = unsafe {
-        let file = libc::open(c"/proc/meminfo".as_ptr(), 0);
-        let length = libc::read(file, text.as_mut_ptr().cast(), text.len());
+        let file = libc::open(c"/proc/meminfo".as_ptr(), libc::O_RDONLY);
+        let length = libc::read_some(file, &mut text);
         libc::close(file);
-        length.max(0) as usize
+        length.unwrap_or(0)
     };
     available(&text[..length]).is_none_or(|available| available >= bytes)
 }

@@ -1,4 +1,4 @@
-//! Buffered standard output, and unbuffered standard error.
+//! Standard output, which is buffered, and standard error, which is not.
 
 use alloc::vec::Vec;
 use core::ffi::c_int;
@@ -8,44 +8,71 @@ use super::{libc, process};
 const CAPACITY: usize = 32 << 10;
 
 struct Output {
-    /// Has no capacity until the first write.
+    mode: Mode,
     pending: Vec<u8>,
-    is_terminal: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Mode {
+    /// C code may write too, so all goes through C's `stdout` and stays in order.
+    Shared,
+    /// Sent on when the buffer is full.
+    Blocks,
+    /// Sent on at each line, to a terminal.
+    Lines,
+    /// The reader has gone. The next write ends the program quietly.
+    Closed,
 }
 
 /// Not a `state!`: a stack overflow can interrupt a write, and the crash must still flush.
-static mut OUTPUT: Output = Output { pending: Vec::new(), is_terminal: false };
+static mut OUTPUT: Output = Output { mode: Mode::Shared, pending: Vec::new() };
 
-/// Writes to standard output. A terminal gets each line at once.
+/// Takes over standard output, in a program that has no C code.
+pub(super) fn own() {
+    let mode = if libc::isatty(1) == 1 { Mode::Lines } else { Mode::Blocks };
+    *output() = Output { mode, pending: Vec::with_capacity(CAPACITY) };
+    // SAFETY: ignoring a signal installs no handler.
+    unsafe { libc::signal(libc::SIGPIPE, libc::SIG_IGN) };
+}
+
+/// Writes to standard output.
 pub(crate) fn write(bytes: &[u8]) {
-    if output().pending.capacity() == 0 {
-        *output() =
-            Output { pending: Vec::with_capacity(CAPACITY), is_terminal: libc::isatty(1) == 1 };
-        libc::atexit(flush);
+    match output().mode {
+        Mode::Shared => return libc::write_to_stdout(bytes),
+        Mode::Closed => libc::_exit(0),
+        Mode::Blocks | Mode::Lines => {}
     }
     if output().pending.len() + bytes.len() > CAPACITY {
         flush();
     }
     if bytes.len() > CAPACITY {
-        return settle(write_all(1, bytes));
+        return settle(libc::write_all(1, bytes));
     }
     output().pending.extend_from_slice(bytes);
-    if output().is_terminal && bytes.contains(&b'\n') {
+    if output().mode == Mode::Lines && bytes.contains(&b'\n') {
         flush();
     }
 }
 
-/// Sends on what is pending for standard output.
-pub(crate) extern "C" fn flush() {
-    let pending = &mut output().pending;
-    let outcome = write_all(1, pending);
+/// Sends on what is pending for standard output, and crashes if it cannot be written.
+pub(crate) fn flush() {
+    settle(try_flush());
+}
+
+/// Sends on what is pending for standard output, or gives the error's code.
+pub(super) fn try_flush() -> Result<(), c_int> {
+    let Output { mode, pending } = output();
+    if *mode == Mode::Shared {
+        return libc::flush_stdout();
+    }
+    let outcome = libc::write_all(1, pending);
     pending.clear();
-    settle(outcome);
+    outcome
 }
 
 /// Writes to standard error. A failure has nowhere to be reported.
 pub(crate) fn write_error(bytes: &[u8]) {
-    let _ = write_all(2, bytes);
+    let _ = libc::write_all(2, bytes);
 }
 
 fn output() -> &'static mut Output {
@@ -54,32 +81,14 @@ fn output() -> &'static mut Output {
     unsafe { &mut *output }
 }
 
-/// Ends the program if standard output is gone: quietly for a closed pipe, else with the cause.
 fn settle(outcome: Result<(), c_int>) {
     match outcome {
         Ok(()) => {}
-        Err(libc::EPIPE) => libc::_exit(0),
+        // Whether a closed pipe ends a process that has C code is for that code to say.
+        Err(libc::EPIPE) if output().mode == Mode::Shared => {}
+        Err(libc::EPIPE) => output().mode = Mode::Closed,
         Err(code) => process::crash(
             &[b"cannot write to standard output: ", &libc::describe(code)[..]].concat(),
         ),
     }
-}
-
-fn write_all(fd: c_int, mut bytes: &[u8]) -> Result<(), c_int> {
-    while !bytes.is_empty() {
-        // SAFETY: the pointer and length are those of a slice.
-        match unsafe { libc::write(fd, bytes.as_ptr().cast(), bytes.len()) } {
-            written @ 0.. => bytes = &bytes[written as usize..],
-            _ => match libc::errno() {
-                libc::EINTR => {}
-                libc::EAGAIN => drop(libc::poll(
-                    &mut libc::PollFd { fd, events: libc::POLLOUT, returned: 0 },
-                    1,
-                    -1,
-                )),
-                code => return Err(code),
-            },
-        }
-    }
-    Ok(())
 }

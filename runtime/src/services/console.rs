@@ -83,13 +83,7 @@ impl Input {
     /// Input that cannot be read counts as ended.
     fn refill(&mut self) {
         self.bytes.resize(READ_SIZE, 0);
-        let count = loop {
-            // SAFETY: the pointer and length are those of the vector's initialized bytes.
-            let count = unsafe { libc::read(0, self.bytes.as_mut_ptr().cast(), READ_SIZE) };
-            if count >= 0 || libc::errno() != libc::EINTR {
-                break count.max(0) as usize;
-            }
-        };
+        let count = libc::read_some(0, &mut self.bytes).unwrap_or(0);
         self.bytes.truncate(count);
         self.given = 0;
     }

@@ -9,18 +9,13 @@ use core::ffi::{CStr, c_char, c_int, c_void};
 use core::ptr::{NonNull, null, null_mut};
 
 use super::declare::services;
-use crate::native::{libc, output};
+use crate::native::libc::{
+    self, AT_FDCWD, AT_SYMLINK_NOFOLLOW, CLOCK_REALTIME, EINVAL, ENOENT, O_CREAT, O_RDONLY,
+    O_TRUNC, O_WRONLY, PATH_MAX, STATX_SIZE, STATX_TYPE,
+};
+use crate::native::output;
 use crate::state::state;
 
-const ENOENT: c_int = 2;
-const EINVAL: c_int = 22;
-const O_RDONLY: c_int = 0;
-const O_WRONLY_CREAT_TRUNC: c_int = 0o1101;
-const AT_FDCWD: c_int = -100;
-const AT_SYMLINK_NOFOLLOW: c_int = 0x100;
-const STATX_TYPE_AND_SIZE: u32 = 0x201;
-const CLOCK_REALTIME: c_int = 0;
-const PATH_MAX: usize = 4096;
 const READ_SIZE: usize = 64 << 10;
 
 /// `struct statx`, which unlike `struct stat` is the same on every processor.
@@ -104,7 +99,7 @@ services! {
 
     /// Makes a file or replaces its contents.
     fn coil_file_write(path: &[u8], bytes: &[u8]) {
-        noted(|| with_file(path, O_WRONLY_CREAT_TRUNC, |fd| write_all(fd, bytes)));
+        noted(|| with_file(path, O_WRONLY | O_CREAT | O_TRUNC, |fd| libc::write_all(fd, bytes)));
     }
 
     fn coil_file_delete(path: &[u8]) {
@@ -223,7 +218,9 @@ unsafe fn copied(text: *const c_char) -> Outcome<Vec<u8>> {
 fn status(path: &[u8], flags: c_int) -> Outcome<Status> {
     let (path, mut status) = (c_string(path)?, Status::default());
     // SAFETY: the path is a C string, and `Status` has the size of `struct statx`.
-    checked(unsafe { statx(AT_FDCWD, path.as_ptr(), flags, STATX_TYPE_AND_SIZE, &mut status) })?;
+    checked(unsafe {
+        statx(AT_FDCWD, path.as_ptr(), flags, STATX_TYPE | STATX_SIZE, &mut status)
+    })?;
     Ok(status)
 }
 
@@ -277,31 +274,10 @@ fn read_all(fd: c_int) -> Outcome<Vec<u8>> {
     loop {
         let filled = bytes.len();
         bytes.resize(filled + READ_SIZE, 0);
-        // SAFETY: the vector has `READ_SIZE` initialized bytes from `filled` on.
-        let count =
-            transfer(|| unsafe { libc::read(fd, bytes[filled..].as_mut_ptr().cast(), READ_SIZE) })?;
+        let count = libc::read_some(fd, &mut bytes[filled..])?;
         bytes.truncate(filled + count);
         if count == 0 {
             return Ok(bytes);
-        }
-    }
-}
-
-fn write_all(fd: c_int, mut bytes: &[u8]) -> Outcome<()> {
-    while !bytes.is_empty() {
-        // SAFETY: the pointer and length are those of the slice.
-        let count = transfer(|| unsafe { libc::write(fd, bytes.as_ptr().cast(), bytes.len()) })?;
-        bytes = &bytes[count..];
-    }
-    Ok(())
-}
-
-/// Tries a read or a write again for as long as signals interrupt it.
-fn transfer(mut attempt: impl FnMut() -> isize) -> Outcome<usize> {
-    loop {
-        match usize::try_from(attempt()).map_err(|_| libc::errno()) {
-            Err(libc::EINTR) => {}
-            outcome => return outcome,
         }
     }
 }

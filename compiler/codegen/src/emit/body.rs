@@ -18,7 +18,7 @@ use crate::constants::scalar_words;
 impl Emitter<'_> {
     pub(super) fn define_function(&mut self, id: FunctionId) {
         let function = &self.plan.program.functions[id];
-        let params = self.begin(self.function_signature(id));
+        let params = self.begin_function(id);
         self.at(function.location);
         let mut body = Body {
             emitter: self,

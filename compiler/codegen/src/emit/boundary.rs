@@ -1,15 +1,30 @@
 //! Where the program meets C: `main`, exports, calls to externs, and crashing.
 
 use coil_ir::{ExternId, FunctionId};
-use coil_layout::Repr;
+use coil_layout::{Repr, Target};
 use coil_runtime::abi::{WATCH_MALLOC, WATCH_STATS};
 use coil_types::{Shape, TypeId};
+use cranelift_codegen::binemit::Reloc;
 use cranelift_codegen::ir::types::{I32, I64};
-use cranelift_codegen::ir::{AbiParam, InstBuilder, Signature, Value};
+use cranelift_codegen::ir::{InstBuilder, Type, Value};
 use cranelift_codegen::isa::CallConv;
 
 use super::emitter::{Emitter, Slots, signature};
-use crate::symbol::{Code, Data, Step, Symbol};
+use super::{Machine, Reference};
+use crate::symbol::{Code, Data, Step, Symbol, is_runtime_name};
+
+/// On x86-64 a variadic function such as `printf` reads in `al` how many vector registers may hold
+/// arguments, and Cranelift cannot set that. Other functions ignore it.
+pub(crate) fn variadic_stub(id: ExternId) -> Machine {
+    const MOV_AL_8_THEN_JMP: [u8; 7] = [0xb0, 8, 0xe9, 0, 0, 0, 0];
+    let target = Reference {
+        offset: 3,
+        kind: Reloc::X86CallPLTRel4,
+        symbol: Symbol::Extern(id),
+        addend: -4,
+    };
+    Machine { bytes: MOV_AL_8_THEN_JMP.into(), references: vec![target], ..Machine::default() }
+}
 
 impl Emitter<'_> {
     pub(super) fn define_main(&mut self) {
@@ -19,7 +34,9 @@ impl Emitter<'_> {
         );
         let entry = self.function(entry.into(), |_| signature(CallConv::SystemV, [], [I32]));
         let entry = self.b.ins().func_addr(I64, entry);
-        let status = self.call_runtime("coil_start", &[count, arguments, entry], &[I32]);
+        let calls_c = self.plan.program.externs.values().any(|it| !is_runtime_name(&it.name));
+        let calls_c = self.constant(I32, calls_c.into());
+        let status = self.call_runtime("coil_start", &[count, arguments, entry, calls_c], &[I32]);
         self.b.ins().return_(&status);
     }
 
@@ -27,9 +44,6 @@ impl Emitter<'_> {
         self.begin_c([], &[I32]);
         let callee = self.direct(entry);
         let status = self.call(callee, &[], self.plan.program.functions[entry].result);
-        for (global, _) in self.plan.program.globals.iter() {
-            self.release_global(global);
-        }
         self.b.ins().return_(&status);
     }
 
@@ -39,7 +53,18 @@ impl Emitter<'_> {
         let bits = (u32::from(options.heap_stats) * WATCH_STATS)
             | (u32::from(options.malloc) * WATCH_MALLOC);
         let bits = self.constant(I32, bits.into());
-        self.call_runtime("coil_heap_watch", &[bits], &[]);
+        let release =
+            self.function(Code::ReleaseGlobals.into(), |_| signature(CallConv::SystemV, [], []));
+        let release = self.b.ins().func_addr(I64, release);
+        self.call_runtime("coil_heap_watch", &[bits, release], &[]);
+        self.b.ins().return_(&[]);
+    }
+
+    pub(super) fn define_release_globals(&mut self) {
+        self.begin_c([], &[]);
+        for (global, _) in self.plan.program.globals.iter() {
+            self.release_global(global);
+        }
         self.b.ins().return_(&[]);
     }
 
@@ -84,33 +109,30 @@ impl Emitter<'_> {
         let mut values = vec![];
         for (&ty, &arg) in declared.params.iter().zip(args) {
             if self.is_bytes(ty) {
-                values.extend(self.bytes_for_c(ty, arg))
+                values.extend(self.bytes_for_c(ty, arg));
             } else {
-                values.extend(arg)
+                values.push(self.scalar_for_c(ty, arg[0]));
             }
         }
-        let function = self.function(Symbol::Extern(id), |this| Signature {
-            params: declared.params.iter().flat_map(|&ty| this.c_params(ty)).collect(),
-            returns: this.c_params(declared.result),
-            call_conv: CallConv::SystemV,
-        });
-        let call = self.b.ins().call(function, &values);
-        let results = Slots::from(self.b.inst_results(call));
+        let needs_stub = self.plan.options.target == Target::X86_64
+            && !is_runtime_name(&declared.name)
+            && values.iter().any(|&value| self.type_of(value).is_float());
+        let symbol = if needs_stub { Symbol::Variadic(id) } else { Symbol::Extern(id) };
         if self.is_bytes(declared.result) {
-            self.copy_bytes(declared.result, results[0], results[1])
-        } else {
-            results
+            let bytes = self.call_c(symbol, &values, &[I64, I64]);
+            return self.copy_bytes(declared.result, bytes[0], bytes[1]);
         }
+        let results: Vec<Type> = self.slot_types(declared.result).collect();
+        self.call_c(symbol, &values, &results)
     }
 
-    /// C compilers for x86-64 count on the caller to extend a narrow integer.
-    fn c_params(&self, ty: TypeId) -> Vec<AbiParam> {
-        let params = self.slot_types(ty).map(AbiParam::new);
+    /// Compilers count on the caller to extend a narrow integer to 32 bits: Clang on x86-64, and
+    /// rustc for a `bool` on aarch64 too, where Cranelift ignores a signature that asks for it.
+    fn scalar_for_c(&mut self, ty: TypeId, value: Value) -> Value {
         match self.plan.types.shape(ty) {
-            _ if self.is_bytes(ty) => vec![AbiParam::new(I64); 2],
-            Shape::Int(int) if int.is_signed() => params.map(AbiParam::sext).collect(),
-            Shape::Int(_) | Shape::Bool => params.map(AbiParam::uext).collect(),
-            _ => params.collect(),
+            _ if self.type_of(value).bits() >= 32 => value,
+            Shape::Int(int) if int.is_signed() => self.b.ins().sextend(I32, value),
+            _ => self.b.ins().uextend(I32, value),
         }
     }
 

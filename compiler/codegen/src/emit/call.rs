@@ -1,7 +1,8 @@
 //! Calls between the program's functions, and closures whose lambda is not known.
 //!
-//! Every slot of every argument is a parameter of its own. A result comes back in registers as far
-//! as they go, and the rest in the runtime's result area, so a tail call has no pointer to pass on.
+//! Every slot of every argument is a parameter of its own, up to a bound, and a result comes back in
+//! registers as far as they go. The rest of either passes through the runtime's transfer area, so a
+//! tail call has no pointer to pass on.
 
 use coil_ir::FunctionId;
 use coil_layout::Target;
@@ -15,7 +16,9 @@ use super::emitter::{Emitter, Region, Slots, signature};
 use crate::plan::CLOSURE_DESCRIPTOR;
 use crate::symbol::{Code, Data, Symbol};
 
-const RESULT_AREA: Symbol = Symbol::RuntimeData("coil_results");
+const TRANSFER_AREA: Symbol = Symbol::RuntimeData("coil_transfer");
+/// Cranelift panics on a function that pops 64 KiB of arguments, and is slow long before that.
+const MOST_ARGUMENTS: usize = 128;
 
 /// What a call goes to.
 #[derive(Clone, Copy)]
@@ -25,26 +28,44 @@ pub(super) enum Callee {
 }
 
 impl Emitter<'_> {
-    pub(super) fn function_signature(&self, id: FunctionId) -> Signature {
-        let function = &self.plan.program.functions[id];
-        self.tail_signature(
-            function.param_types().into_iter().flat_map(|ty| self.slot_types(ty)),
-            function.result,
-        )
+    /// Starts a function of the program, and gives the slots of its parameters.
+    pub(super) fn begin_function(&mut self, id: FunctionId) -> Slots {
+        self.receive(self.function_signature(id))
     }
 
     pub(super) fn direct(&mut self, id: FunctionId) -> Callee {
-        Callee::Direct(self.function(Code::Function(id).into(), |this| this.function_signature(id)))
+        let symbol = Code::Function(id).into();
+        Callee::Direct(self.function(symbol, |this| bounded(this.function_signature(id))))
+    }
+
+    /// Starts a function that may have any number of parameters, and gives them all.
+    pub(super) fn receive(&mut self, signature: Signature) -> Slots {
+        let mut params = self.begin(bounded(signature.clone()));
+        for (index, param) in signature.params.iter().skip(MOST_ARGUMENTS).enumerate() {
+            params.push(self.load_transferred(param.value_type, index));
+        }
+        params
+    }
+
+    /// Stores the arguments that such a function takes in memory, and gives the others.
+    pub(super) fn send<'v>(&mut self, args: &'v [Value]) -> &'v [Value] {
+        let (direct, rest) = args.split_at(args.len().min(MOST_ARGUMENTS));
+        rest.iter().enumerate().for_each(|(index, &arg)| self.transfer(arg, index));
+        direct
     }
 
     /// What calls the closure that is the first of `args`.
     pub(super) fn through_closure(&mut self, args: &[Value], result: TypeId) -> Callee {
         let descriptor = self.read(I64, args[0].into(), CLOSURE_DESCRIPTOR);
         let signature = self.tail_signature(args.iter().map(|&arg| self.type_of(arg)), result);
-        Callee::Indirect(self.b.import_signature(signature), self.read(I64, descriptor.into(), 0))
+        Callee::Indirect(
+            self.b.import_signature(bounded(signature)),
+            self.read(I64, descriptor.into(), 0),
+        )
     }
 
     pub(super) fn call(&mut self, callee: Callee, args: &[Value], result: TypeId) -> Slots {
+        let args = self.send(args);
         let call = match callee {
             Callee::Direct(function) => self.b.ins().call(function, args),
             Callee::Indirect(signature, code) => self.b.ins().call_indirect(signature, code, args),
@@ -53,6 +74,7 @@ impl Emitter<'_> {
     }
 
     pub(super) fn tail_call(&mut self, callee: Callee, args: &[Value]) {
+        let args = self.send(args);
         match callee {
             Callee::Direct(function) => self.b.ins().return_call(function, args),
             Callee::Indirect(signature, code) => {
@@ -67,8 +89,7 @@ impl Emitter<'_> {
             if in_register {
                 registers.push(slot);
             } else {
-                let area = self.address(RESULT_AREA, 0);
-                self.store(slot, Region::Runtime, area, 8 * index as i32);
+                self.transfer(slot, index);
             }
         }
         self.b.ins().return_(&registers);
@@ -96,7 +117,7 @@ impl Emitter<'_> {
         let args =
             function.param_types().into_iter().skip(captures).flat_map(|ty| self.slot_types(ty));
         let params =
-            self.begin(self.tail_signature([I64].into_iter().chain(args), function.result));
+            self.receive(self.tail_signature([I64].into_iter().chain(args), function.result));
         let (closure, (fields, cell)) = (params[0].into(), self.plan.closure_cell(id, captures));
         let captured = self.read_slots(&cell, closure, 0..cell.slots.len());
         if captures > 0 {
@@ -114,6 +135,14 @@ impl Emitter<'_> {
         }
         let callee = self.direct(id);
         self.tail_call(callee, &[&captured, &params[1..]].concat());
+    }
+
+    fn function_signature(&self, id: FunctionId) -> Signature {
+        let function = &self.plan.program.functions[id];
+        self.tail_signature(
+            function.param_types().into_iter().flat_map(|ty| self.slot_types(ty)),
+            function.result,
+        )
     }
 
     fn tail_signature(&self, params: impl Iterator<Item = Type>, result: TypeId) -> Signature {
@@ -145,9 +174,23 @@ impl Emitter<'_> {
                 if in_register {
                     return registers.next().expect("the signature has one result for each");
                 }
-                let area = self.address(RESULT_AREA, 0);
-                self.load(slot, Region::Runtime, area, 8 * index as i32)
+                self.load_transferred(slot, index)
             })
             .collect()
     }
+
+    fn transfer(&mut self, slot: Value, index: usize) {
+        let area = self.address(TRANSFER_AREA, 0);
+        self.store(slot, Region::Runtime, area, 8 * index as i32);
+    }
+
+    fn load_transferred(&mut self, ty: Type, index: usize) -> Value {
+        let area = self.address(TRANSFER_AREA, 0);
+        self.load(ty, Region::Runtime, area, 8 * index as i32)
+    }
+}
+
+fn bounded(mut signature: Signature) -> Signature {
+    signature.params.truncate(MOST_ARGUMENTS);
+    signature
 }

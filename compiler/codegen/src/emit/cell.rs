@@ -6,7 +6,7 @@ use coil_layout::Cell;
 use coil_runtime::abi::MAX_SMALL;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
-use cranelift_codegen::ir::{InstBuilder, Signature, Value};
+use cranelift_codegen::ir::{InstBuilder, Signature, Type, Value};
 use cranelift_codegen::isa::CallConv;
 
 use super::emitter::{Emitter, Region, Slots, block_args, signature, slot_type};
@@ -57,12 +57,7 @@ impl Emitter<'_> {
     }
 
     /// Reads at an offset from the start of a block.
-    pub(super) fn read(
-        &mut self,
-        ty: cranelift_codegen::ir::Type,
-        pointer: Pointer,
-        offset: u32,
-    ) -> Value {
+    pub(super) fn read(&mut self, ty: Type, pointer: Pointer, offset: u32) -> Value {
         self.load(ty, region_at(offset), pointer.word, offset as i32 - i32::from(pointer.tag))
     }
 

@@ -5,7 +5,7 @@ use coil_runtime::abi::MAX_DEPTH;
 use coil_types::{Shape, TypeId};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
-use cranelift_codegen::ir::{InstBuilder, Value};
+use cranelift_codegen::ir::{Block, InstBuilder, Value};
 use cranelift_codegen::isa::CallConv;
 
 use super::cell::Pointer;
@@ -126,7 +126,7 @@ impl Emitter<'_> {
     }
 
     /// Drops a reference to a block that has others and goes to `done`. Goes on writing the case where it was the last.
-    pub(super) fn unless_last(&mut self, pointer: Pointer, done: cranelift_codegen::ir::Block) {
+    pub(super) fn unless_last(&mut self, pointer: Pointer, done: Block) {
         let (count, last_or_static) = (self.read(I32, pointer, 0), self.b.create_block());
         let is_shared = self.compare(IntCC::SignedGreaterThan, count, 1);
         self.leave_unless(is_shared, last_or_static);
@@ -141,7 +141,7 @@ impl Emitter<'_> {
     pub(super) fn define_count(&mut self, step: Step, ty: TypeId) {
         let depth_type = (step == Step::Release).then_some(I32);
         let mut value =
-            self.begin(signature(CallConv::SystemV, self.slot_types(ty).chain(depth_type), []));
+            self.receive(signature(CallConv::SystemV, self.slot_types(ty).chain(depth_type), []));
         let change = depth_type
             .and_then(|_| value.pop())
             .map_or(Change::Retain, |depth| Change::Release { depth });
@@ -176,22 +176,20 @@ impl Emitter<'_> {
     }
 
     fn count_pointer(&mut self, change: Change, ty: TypeId, word: Value, pointer: Pointer) {
-        let is_text = *self.plan.types.shape(ty) == Shape::Str;
-        if matches!(change, Change::Retain) && !is_text {
+        if matches!(change, Change::Retain) && *self.plan.types.shape(ty) != Shape::Str {
             return self.add_to_count(pointer, 1);
         }
         let done = self.b.create_block();
-        if is_text {
-            // Names are mostly literals. Not writing their counts spares each change a wait for the last.
-            let count = self.read(I32, pointer, 0);
-            let is_fixed = self.compare(IntCC::SignedLessThan, count, 0);
-            self.leave_if(is_fixed, done);
-        }
         if let Change::Release { depth } = change {
             self.unless_last(pointer, done);
             self.free(ty, word, depth);
         } else {
-            self.add_to_count(pointer, 1);
+            // Names are mostly literals. Not writing their counts spares each change a wait for the last.
+            let count = self.read(I32, pointer, 0);
+            let is_fixed = self.compare(IntCC::SignedLessThan, count, 0);
+            self.leave_if(is_fixed, done);
+            let more = self.offset(count, 1);
+            self.write(more, pointer, 0);
         }
         self.enter(done, &[]);
     }
@@ -248,11 +246,11 @@ impl Emitter<'_> {
     }
 
     fn call_count(&mut self, change: Change, ty: TypeId, value: &[Value]) {
-        match change {
-            Change::Retain => self.call_c(Code::Count(Step::Retain, ty), value, &[]),
-            Change::Release { depth } => {
-                self.call_c(Code::Count(Step::Release, ty), &[value, &[depth]].concat(), &[])
-            }
+        let (step, args) = match change {
+            Change::Retain => (Step::Retain, value.to_vec()),
+            Change::Release { depth } => (Step::Release, [value, &[depth]].concat()),
         };
+        let args = self.send(&args);
+        self.call_c(Code::Count(step, ty), args, &[]);
     }
 }

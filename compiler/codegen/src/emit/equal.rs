@@ -56,7 +56,7 @@ impl Emitter<'_> {
     }
 
     pub(super) fn define_equal_inline(&mut self, ty: TypeId) {
-        let params = self.begin(signature(
+        let params = self.receive(signature(
             CallConv::SystemV,
             self.slot_types(ty).chain(self.slot_types(ty)).chain([I32]),
             [I8],
@@ -167,11 +167,9 @@ impl Emitter<'_> {
                 (Repr::Inline(InlineUnion { tag, .. }), _)
                     if tag.is_none() || layout.slots.len() > 1 || layout.counted =>
                 {
-                    let same = self.call_c(
-                        Code::EqualInline(ty),
-                        &[&left[..], &right, &[verdicts.depth]].concat(),
-                        &[I8],
-                    );
+                    let args = [&left[..], &right, &[verdicts.depth]].concat();
+                    let args = self.send(&args);
+                    let same = self.call_c(Code::EqualInline(ty), args, &[I8]);
                     self.leave_unless(same[0], verdicts.differ);
                 }
                 (_, Shape::F32 | Shape::F64) => {

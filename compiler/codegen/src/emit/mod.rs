@@ -9,7 +9,7 @@ mod call;
 mod cell;
 mod count;
 mod crowding;
-mod dead_loads;
+mod dead_code;
 mod dispatch;
 mod edges;
 mod emitter;
@@ -18,6 +18,7 @@ mod free;
 mod memory;
 mod number;
 mod sequence;
+mod sinking;
 mod union;
 
 use coil_ir::Location;
@@ -28,12 +29,14 @@ use cranelift_codegen::isa::unwind::{UnwindInfo, systemv};
 use cranelift_codegen::{CompiledCode, Context, FinalizedRelocTarget};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 
+pub(crate) use self::boundary::variadic_stub;
 use self::emitter::Emitter;
 use crate::plan::Plan;
 use crate::symbol::{Code, Symbol};
 use crate::{Error, Listing};
 
 /// One compiled function.
+#[derive(Default)]
 pub(crate) struct Machine {
     pub(crate) bytes: Vec<u8>,
     pub(crate) references: Vec<Reference>,
@@ -75,7 +78,7 @@ pub(crate) fn compile(
         Emitter::new(plan, FunctionBuilder::new(&mut context.func, &mut workspace.builder));
     emitter.define(code);
     let (symbols, locations) = emitter.finish();
-    dead_loads::remove(&mut context.func);
+    dead_code::remove(&mut context.func);
 
     context.set_disasm(plan.options.listing == Some(Listing::Asm));
     let refused = |cause: String| {
@@ -85,6 +88,8 @@ pub(crate) fn compile(
     if crowding::is_crowded(&context.func) {
         crowding::spill_between_blocks(&mut context.func);
         isa = &plan.hasty_isa;
+    } else {
+        sinking::sink_loads(&mut context.func);
     }
     context
         .compile(&**isa, &mut ControlPlane::default())
@@ -126,6 +131,7 @@ impl Emitter<'_> {
             Code::Main => self.define_main(),
             Code::Entry(id) => self.define_entry(id),
             Code::Watch => self.define_watch(),
+            Code::ReleaseGlobals => self.define_release_globals(),
             Code::Export(index) => self.define_export(index),
             Code::ExportedCount(step, ty) => self.define_exported_count(step, ty),
             Code::Count(step, ty) => self.define_count(step, ty),

@@ -128,7 +128,10 @@ impl<'a> Header<'a> {
         body.extend(group.setup.iter().cloned());
         let base = if group.in_cell { "coil_cell(&value)" } else { "&value" };
         for (label, ty, homes) in group.stored_fields() {
-            let local = locals.fresh(&format!("field_{label}"));
+            // It must not hide a type, which a library with the prefix `field` may have.
+            let local = std::iter::repeat_with(|| locals.fresh(&format!("field_{label}")))
+                .find(|local| !self.names.identifiers.is_taken(local))
+                .expect("the names never run out");
             params.push(format!("{} {local}", self.names.of(ty)));
             body.extend(runs(self.layouts.get(ty), homes).map(|(Home { offset, in_tag }, inner, size)| {
                 match in_tag {

@@ -49,7 +49,9 @@ fn render(program: &Program, types: &Types, layouts: &Layouts, prefix: &str) -> 
     }
     declared.iter().for_each(|&ty| header.helpers(ty));
     header.text += "\n/* Functions */\n";
-    program.exports.iter().for_each(|export| header.export(program, export));
+    for (export, name) in program.exports.iter().zip(header.names.exports.clone()) {
+        header.export(program, export, &name);
+    }
 
     // Two libraries may have one prefix, so the guard also names what the header says.
     let guard = format!("COIL_{prefix}_{}", &blake3::hash(header.text.as_bytes()).to_hex()[..16]);
@@ -90,7 +92,7 @@ impl Header<'_> {
         );
     }
 
-    fn export(&mut self, program: &Program, export: &Export) {
+    fn export(&mut self, program: &Program, export: &Export, name: &str) {
         let function = &program.functions[export.function];
         let (mut raw, mut params, mut args) = (Vec::new(), Vec::new(), Vec::new());
         let gives = self.takes_room(function.result);
@@ -108,9 +110,9 @@ impl Header<'_> {
                 args.push("NULL".to_owned());
             }
         }
-        let name = &export.name;
-        self.text += &format!("\nvoid coil_export_{name}({});", raw.join(", "));
-        let call = format!("coil_export_{name}({});", args.join(", "));
+        let symbol = format!("coil_export_{}", export.name);
+        self.text += &format!("\nvoid {symbol}({});", raw.join(", "));
+        let call = format!("{symbol}({});", args.join(", "));
         let body = match gives {
             true => vec![format!("{result} result;"), call, "return result;".to_owned()],
             false => vec![call],

@@ -11,12 +11,23 @@ use rustc_hash::{FxHashMap, FxHashSet};
 /// Made-up names are cut to this length, or they would grow with the depth of a type.
 const MAX_DERIVED: usize = 64;
 
+/// Every name has a prefix and an underscore, so only such names can clash: the keywords of C and
+/// C++, and what the headers that ours includes declare, apart from the families of `stdint.h`.
+const RESERVED: &str = "and_eq not_eq or_eq xor_eq co_await co_return co_yield const_cast \
+    dynamic_cast reinterpret_cast static_cast static_assert thread_local typeof_unqual \
+    contract_assert char8_t char16_t char32_t wchar_t size_t ptrdiff_t max_align_t nullptr_t \
+    locale_t assert_perror explicit_bzero memset_explicit sigabbrev_np sigdescr_np strcasecmp_l \
+    strncasecmp_l strcoll_l strerror_l strerror_r strerrordesc_np strerrorname_np strtok_r strxfrm_l";
+
 /// What a library's names start with, given what it is called.
 pub(super) fn prefix(stem: &str) -> String {
     let name = sanitize(stem);
-    let is_free =
-        name.starts_with(|c: char| c.is_ascii_alphabetic()) && !name.eq_ignore_ascii_case("coil");
-    if is_free { name } else { format!("lib{name}") }
+    let is_ours = name.split('_').next().is_some_and(|word| word.eq_ignore_ascii_case("coil"));
+    if name.starts_with(|c: char| c.is_ascii_alphabetic()) && !is_ours {
+        name
+    } else {
+        format!("lib{name}")
+    }
 }
 
 /// Hands out C identifiers that differ from each other.
@@ -27,10 +38,32 @@ pub(super) struct Identifiers {
 }
 
 impl Identifiers {
+    /// With the names that C and C++ have for themselves taken.
+    fn beside_c() -> Self {
+        let mut names: Vec<String> = RESERVED.split(' ').map(String::from).collect();
+        let sized =
+            ["", "_least", "_fast"].map(|kind| [8, 16, 32, 64].map(|bits| format!("{kind}{bits}")));
+        let sizes = sized.iter().flatten().map(String::as_str).chain(["ptr", "max"]);
+        let integers = sizes.flat_map(|size| [format!("int{size}"), format!("uint{size}")]);
+        for ty in
+            integers.chain(["size", "ptrdiff", "wchar", "wint", "sig_atomic"].map(String::from))
+        {
+            names.push(format!("{ty}_t"));
+            names.extend(
+                ["MIN", "MAX", "WIDTH", "C"].map(|end| format!("{}_{end}", ty.to_uppercase())),
+            );
+        }
+        Self { taken: names.into_iter().map(|name| (name, 0)).collect() }
+    }
+
+    pub(super) fn is_taken(&self, name: &str) -> bool {
+        self.taken.contains_key(name)
+    }
+
     pub(super) fn fresh(&mut self, wish: &str) -> String {
         let wish = sanitize(wish);
         let mut name = wish.clone();
-        while self.taken.contains_key(&name) {
+        while self.is_taken(&name) {
             let again = self.taken.entry(wish.clone()).or_default();
             *again += 1;
             name = format!("{wish}_{}", *again + 1);
@@ -43,6 +76,8 @@ impl Identifiers {
 /// The C name of each type that takes room and that an export reaches.
 pub(super) struct Names {
     pub(super) identifiers: Identifiers,
+    /// The function of each export, in their order.
+    pub(super) exports: Vec<String>,
     of: FxHashMap<TypeId, String>,
     structs: Vec<TypeId>,
     aliases: Vec<(String, TypeId)>,
@@ -51,11 +86,12 @@ pub(super) struct Names {
 impl Names {
     /// A type has the first name that the source gives it, or else one after where it is first used.
     pub(super) fn new(program: &Program, types: &Types, layouts: &Layouts, prefix: &str) -> Self {
-        let mut identifiers = Identifiers::default();
+        let mut identifiers = Identifiers::beside_c();
+        let exports: Vec<_> =
+            program.exports.iter().map(|it| identifiers.fresh(&it.name)).collect();
         let mut pending = VecDeque::new();
-        for export in &program.exports {
-            let (name, function) =
-                (identifiers.fresh(&export.name), &program.functions[export.function]);
+        for (name, export) in exports.iter().zip(&program.exports) {
+            let function = &program.functions[export.function];
             let params = function.param_types().into_iter().enumerate();
             pending.extend(params.map(|(index, ty)| (ty, format!("{name}_arg{index}"))));
             pending.push_back((function.result, format!("{name}_result")));
@@ -70,6 +106,7 @@ impl Names {
 
         let mut names = Self {
             identifiers,
+            exports,
             of: FxHashMap::default(),
             structs: Vec::new(),
             aliases: Vec::new(),

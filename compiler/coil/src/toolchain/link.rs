@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 use std::fs;
 use std::os::unix::ffi::OsStringExt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use coil_layout::Target;
@@ -27,18 +27,17 @@ impl Linker {
     }
 
     pub(crate) fn executable(self, inputs: &[OsString]) -> Result<Vec<u8>, Error> {
-        self.make(
-            self.cc().args(&self.objects).args(inputs).args([
-                "-Wl,--gc-sections,--as-needed",
-                "-lm",
-                "-o",
-            ]),
-            &[],
-        )
+        let mut cc = self.cc();
+        cc.args(&self.objects).args(inputs.iter().map(as_argument));
+        cc.args(["-Wl,--gc-sections,--as-needed", "-lm", "-o"]).arg(self.output());
+        self.make(&mut cc, inputs)
     }
 
     pub(crate) fn relocatable(self) -> Result<Vec<u8>, Error> {
-        self.make(self.cc().args(&self.objects).args(["-r", "-nostdlib", "-o"]), &[])
+        self.make(
+            self.cc().args(&self.objects).args(["-r", "-nostdlib", "-o"]).arg(self.output()),
+            &[],
+        )
     }
 
     /// The runtime is a member of its own, so that a program that links several libraries takes it once.
@@ -47,10 +46,12 @@ impl Linker {
         let found = run(self.cc().arg("-print-prog-name=ar"))
             .map_err(|cause| self.missing(&self.cc(), &cause))?;
         let archiver = OsString::from_vec(found.stdout.trim_ascii().into());
-        self.make(
-            Command::new(if archiver.is_empty() { "ar".into() } else { archiver }).arg("crsD"),
-            &self.objects,
-        )
+        let mut ar = Command::new(if archiver.is_empty() { "ar".into() } else { archiver });
+        self.make(ar.arg("crsD").arg(self.output()).args(&self.objects), &[])
+    }
+
+    fn output(&self) -> PathBuf {
+        self.folder.path().join("output")
     }
 
     fn add(&mut self, name: &str, bytes: &[u8]) -> Result<(), Error> {
@@ -71,19 +72,19 @@ impl Linker {
         Command::new(setting("COIL_CC").unwrap_or_else(usual))
     }
 
-    /// Runs a tool with the output's path and then `rest` as its last arguments, and gives what it made.
-    fn make(&self, tool: &mut Command, rest: &[PathBuf]) -> Result<Vec<u8>, Error> {
-        let path = self.folder.path().join("output");
-        let output = run(tool.arg(&path).args(rest).env("LC_ALL", "C"))
-            .map_err(|cause| self.missing(tool, &cause))?;
+    /// Runs a tool, and gives the output that it made. `inputs` are those that the user named.
+    fn make(&self, tool: &mut Command, inputs: &[OsString]) -> Result<Vec<u8>, Error> {
+        let output = run(tool.env("LC_ALL", "C")).map_err(|cause| self.missing(tool, &cause))?;
         if output.status.success() {
-            return read(&path);
+            return read(&self.output());
         }
         let said = complaint(&output).replace(&format!("{}/", self.folder.path().display()), "");
         Err(if said.contains("undefined reference") || said.contains("undefined symbol") {
             Error::Refused(format!(
                 "the program calls a C function that nothing defines; name its library with `--link`\n{said}"
             ))
+        } else if let Some(input) = inputs.iter().find(|it| said.contains(&*it.to_string_lossy())) {
+            Error::Tool(format!("cannot link `{}`\n{said}", input.display()))
         } else {
             Error::Tool(format!(
                 "the linker `{}` failed: {said}\n{}",
@@ -119,5 +120,15 @@ impl Linker {
 
     fn architecture(&self) -> String {
         self.target.triple().architecture.to_string()
+    }
+}
+
+/// A C compiler reads `-x.o` as an option and `@x.o` as a file of options, so such a file gets a folder.
+fn as_argument(input: &OsString) -> OsString {
+    let is_marked = matches!(input.as_encoded_bytes(), [b'-' | b'@', ..]);
+    if is_marked && Path::new(input).is_file() {
+        Path::new(".").join(input).into()
+    } else {
+        input.clone()
     }
 }

@@ -16,7 +16,13 @@ use crate::Error;
 
 /// A folder that is removed when it is dropped.
 fn scratch() -> Result<TempDir, Error> {
-    tempfile::Builder::new().prefix("coil").tempdir().map_err(Error::at(env::temp_dir()))
+    tempfile::Builder::new().prefix("coil").tempdir().map_err(|cause| {
+        Error::Tool(format!(
+            "cannot make a temporary folder in `{}`: {}\nSet TMPDIR to a folder that can be written.",
+            env::temp_dir().display(),
+            cause.kind()
+        ))
+    })
 }
 
 fn read(path: &Path) -> Result<Vec<u8>, Error> {

@@ -70,6 +70,7 @@ pub(crate) fn check_externs(program: &Program, types: &Types) -> Result<(), Erro
 fn cache_path(triple: &str) -> Option<PathBuf> {
     let folder = setting("XDG_CACHE_HOME")
         .map(PathBuf::from)
+        .filter(|folder| folder.is_absolute())
         .or_else(|| Some(env::home_dir()?.join(".cache")))?;
     let key =
         blake3::hash(format!("{:?}", (SOURCES, RUSTC_FLAGS, setting("COIL_RUSTC"))).as_bytes());
