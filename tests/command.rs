@@ -37,7 +37,7 @@ fn names_in(folder: &Folder, part: &str) -> Vec<String> {
 #[test]
 fn a_wrong_call_or_a_missing_file_is_status_2() {
     let folder = project();
-    let cases: [(&[&str], &str); 6] = [
+    let cases: [(&[&str], &str); 9] = [
         (&["run", "absent.roc"], "no such file"),
         (&["check", "notes.txt"], ".roc, .luau, .lua, .coil"),
         (
@@ -46,6 +46,9 @@ fn a_wrong_call_or_a_missing_file_is_status_2() {
         ),
         (&["build", "main.roc", "-o", "absent/out"], "absent/out"),
         (&["build", "main.roc", "-o", "."], "folder"),
+        (&["build", "main.roc", "--lib", "-o", "-"], "standard output"),
+        (&["build", "main.roc", "--lib", "--link", "-lz"], "`--link` is for binaries"),
+        (&["build", "main.roc", "--emit", "ir", "--depfile", "deps"], "needs an output file"),
         (&["check", "main.roc", "--recursion=lazy"], "finite, loose, exact, nominal"),
     ];
     for (args, words) in cases {
@@ -241,7 +244,9 @@ fn every_form_can_be_emitted() {
             "{form}"
         );
     }
+    let piped = folder.coil(&["build", "main.roc", "--emit", "obj", "-o", "-"]).exits(0).stdout;
     folder.coil(&["build", "main.roc", "--emit", "obj"]).exits(0);
+    assert!(piped == String::from_utf8_lossy(&fs::read(folder.path("main.o")).unwrap()));
     run(cc(targets()[0]).args(["main.o", "-lm", "-o", "linked"]).current_dir(folder.path("")), "")
         .exits(0);
     assert_eq!(run(&mut Command::new(folder.path("linked")), "").stdout, "hello é\n");

@@ -4,6 +4,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
+use coil::Listing;
 use coil::layout::Target;
 use coil::types::Recursion;
 
@@ -123,14 +124,14 @@ pub(crate) struct Run {
 pub(crate) struct Build {
     #[command(flatten)]
     pub(crate) input: Input,
-    /// Where to write [default: named after FILE, in this folder; standard output for text]
+    /// Where to write, or - for standard output [default: named after FILE, in this folder; standard output for text]
     #[arg(short, long, value_name = "OUT")]
     pub(crate) output: Option<PathBuf>,
     /// Build the exposed functions as a static library, with a C header beside it
     #[arg(long)]
     pub(crate) lib: bool,
     /// What the library's C names start with [default: the name of FILE]
-    #[arg(long, value_name = "NAME", requires = "lib")]
+    #[arg(long, value_name = "NAME", requires = "lib", conflicts_with = "emit")]
     pub(crate) prefix: Option<String>,
     /// Stop early, and write this form of the program
     #[arg(long, value_name = "FORM")]
@@ -179,6 +180,20 @@ pub(crate) enum MessageFormat {
 impl Input {
     pub(crate) fn target(&self) -> Outcome<Target> {
         self.target.map_or_else(Target::host, Ok).map_err(|error| Failure::Usage(error.to_string()))
+    }
+}
+
+impl Emit {
+    /// The text that this form is, unless it is machine code.
+    pub(crate) fn listing(self) -> Option<Listing> {
+        match self {
+            Self::Ir => Some(Listing::Ir),
+            Self::Opt => Some(Listing::Optimized),
+            Self::Memory => Some(Listing::Memory),
+            Self::Clif => Some(Listing::Clif),
+            Self::Asm => Some(Listing::Asm),
+            Self::Obj => None,
+        }
     }
 }
 

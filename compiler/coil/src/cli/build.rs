@@ -1,44 +1,24 @@
 //! `coil build`: decides what to make and where it goes, and writes nothing until all of it is made.
 
-use std::fs;
+use std::ffi::OsString;
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
+use std::{fs, io};
 
+use coil::StagedFile;
 use coil::ir::Goal;
-use coil::{Listing, StagedFile};
 
 use crate::args::{Build, Emit};
 use crate::session::Session;
-use crate::{Failure, Outcome, print, signals};
+use crate::{Failure, Outcome, signals, write_out};
 
 pub(crate) fn run(args: &Build, session: &mut Session) -> Outcome {
-    let program =
-        session.lower(&args.input.file, if args.lib { Goal::Library } else { Goal::Binary })?;
-    let listing = match args.emit {
-        Some(Emit::Ir) => Some(Listing::Ir),
-        Some(Emit::Opt) => Some(Listing::Optimized),
-        Some(Emit::Memory) => Some(Listing::Memory),
-        Some(Emit::Clif) => Some(Listing::Clif),
-        Some(Emit::Asm) => Some(Listing::Asm),
-        Some(Emit::Obj) | None => None,
-    };
-    if let (Some(listing), None) = (listing, &args.output) {
-        if args.depfile.is_some() {
-            return Err(Failure::Usage(
-                "`--depfile` needs an output file; name one with `-o`".into(),
-            ));
-        }
-        let text = session
-            .compile(&args.input, |compiler, types| compiler.listing(program, types, listing))?;
-        session.finish();
-        return print(&text);
-    }
-
-    let output = args.output.clone().unwrap_or_else(|| default_output(args));
-    let linked = args.input.link.iter().map(PathBuf::from).filter(|path| path.is_file());
-    let inputs: Vec<PathBuf> =
-        session.sources.dependencies().iter().cloned().chain(linked).collect();
+    let listing = args.emit.and_then(Emit::listing);
+    let output = output(args, listing.is_some());
+    refuse_idle_options(args, listing.is_some(), output.is_some())?;
+    let goal = if args.lib { Goal::Library } else { Goal::Binary };
+    let program = session.lower(&args.input.file, goal)?;
     let mut header = None;
     let bytes = session.compile(&args.input, |compiler, types| match (listing, args.emit) {
         (Some(listing), _) => compiler.listing(program, types, listing).map(String::into_bytes),
@@ -47,13 +27,21 @@ pub(crate) fn run(args: &Build, session: &mut Session) -> Outcome {
             let stem = args.input.file.file_stem().unwrap_or_default().to_string_lossy();
             let library =
                 compiler.library(program, types, args.prefix.as_deref().unwrap_or(&stem))?;
-            header = Some((output.with_extension("h"), library.header.into_bytes()));
+            header = Some(library.header.into_bytes());
             Ok(library.archive)
         }
         (None, None) => compiler.executable(program, types),
     })?;
+    let Some(output) = output else {
+        session.finish();
+        return write_out(&mut io::stdout(), &bytes);
+    };
+
+    let linked = args.input.link.iter().map(PathBuf::from).filter(|path| path.is_file());
+    let inputs: Vec<PathBuf> =
+        session.sources.dependencies().iter().cloned().chain(linked).collect();
     let mut files = vec![(output.clone(), bytes)];
-    files.extend(header);
+    files.extend(header.map(|bytes| (output.with_extension("h"), bytes)));
     files.extend(args.depfile.clone().map(|path| (path, make_rule(&output, &inputs))));
     refuse_clashes(&files, &inputs)?;
 
@@ -68,16 +56,32 @@ pub(crate) fn run(args: &Build, session: &mut Session) -> Outcome {
     written.map_err(|error| session.failure(error))
 }
 
-fn default_output(args: &Build) -> PathBuf {
-    let (prefix, suffix) = match (args.emit, args.lib) {
-        (Some(_), _) => ("", ".o"),
-        (None, true) => ("lib", ".a"),
-        (None, false) => ("", ""),
+/// The file to write; `None` for standard output.
+fn output(args: &Build, is_text: bool) -> Option<PathBuf> {
+    let (prefix, suffix) = match (&args.output, args.emit, args.lib) {
+        (Some(path), ..) => return (path.as_os_str() != "-").then(|| path.clone()),
+        _ if is_text => return None,
+        (_, Some(_), _) => ("", ".o"),
+        (_, None, true) => ("lib", ".a"),
+        (_, None, false) => ("", ""),
     };
-    [prefix.as_ref(), args.input.file.file_stem().unwrap_or_default(), suffix.as_ref()]
-        .into_iter()
-        .collect::<std::ffi::OsString>()
-        .into()
+    let stem = args.input.file.file_stem().unwrap_or_default();
+    Some(OsString::from_iter([prefix.as_ref(), stem, suffix.as_ref()]).into())
+}
+
+/// An option that cannot have its effect is a mistake, and is not passed over in silence.
+fn refuse_idle_options(args: &Build, is_text: bool, has_file: bool) -> Outcome {
+    let is_archive = args.lib && args.emit.is_none();
+    let mistake = if args.depfile.is_some() && !has_file {
+        "`--depfile` needs an output file; name one with `-o`"
+    } else if is_archive && !has_file {
+        "`--lib` writes a library and a header, so it cannot write to standard output"
+    } else if !args.input.link.is_empty() && !is_text && (args.lib || args.emit.is_some()) {
+        "`--link` is for binaries; name that input when you link the library or object"
+    } else {
+        return Ok(());
+    };
+    Err(Failure::Usage(mistake.into()))
 }
 
 /// No output may be an input, by any name or link, or be another output.

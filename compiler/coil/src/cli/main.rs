@@ -92,10 +92,14 @@ fn dispatch(command: &Command, session: &mut Session) -> Outcome {
     }
 }
 
-/// Writes to standard output, with colours only on a terminal. A reader that has left is no error.
+/// Writes to standard output, with colours only on a terminal.
 fn print(text: &str) -> Outcome {
-    let mut out = anstream::stdout().lock();
-    match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
+    write_out(&mut anstream::stdout().lock(), text.as_bytes())
+}
+
+/// A reader that has left is no error.
+fn write_out(out: &mut dyn Write, bytes: &[u8]) -> Outcome {
+    match out.write_all(bytes).and_then(|()| out.flush()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             Err(Failure::Usage(format!("cannot write to standard output: {error}")))
         }
