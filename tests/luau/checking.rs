@@ -211,6 +211,7 @@ fn syntax_errors_name_their_cause() {
         "type T = A | B & C",
         "type T = { [string]: A, [number]: B }",
         "type T<A..., B> = B",
+        "local x = 1 +\n\n",
     ];
     let mut output = String::new();
     for text in cases {
@@ -218,6 +219,32 @@ fn syntax_errors_name_their_cause() {
         output += &coil("check", text, &[]).exits(1).stderr;
     }
     snapshot("luau", "syntax_errors", &cases.join("\n"), &output);
+}
+
+#[test]
+fn later_syntax_errors_are_reported_without_cascades() {
+    let indented = "
+local function f(a)
+    if a = 1 then -- wrong
+        for i = 1, 2 do break end
+    else
+        return
+    end
+    local b = { 1 2, -- wrong
+        c = 3,
+    }
+    print(a, b
+    return a -- wrong
+end
+type T = { a number } -- wrong
+print(f(1))
+const c, d = 1 -- wrong";
+    let flat = "while a b do -- wrong\nprint(a)\nlocal b = 1\nbreak\nend";
+    let unclosed = "local a = = 1 -- wrong\nlocal function f()\n  if a then\nend\nprint(a)";
+    for text in [indented, flat, unclosed] {
+        let ran = coil("check", text, &[]).exits(1);
+        assert_eq!(reported_lines(&ran), lines_with(text, &["-- wrong"]), "{}", ran.stderr);
+    }
 }
 
 /// Damages real programs by a word or two. Whatever is left gets a verdict, and the same one on its
@@ -339,4 +366,33 @@ fn a_long_chain_of_tags_narrows_each_arm() {
     check(41, 40, "else n = u.v40").exits(0);
     assert_says(&check(41, 40, "").exits(1), "`number?`");
     assert_says(&check(41, 40, "n = u.v0").exits(1), "has no property `v0`");
+}
+
+#[test]
+fn separate_tests_of_a_wide_union_narrow_it() {
+    let each = |count: usize, between: &str, item: &dyn Fn(usize) -> String| {
+        (0..count).map(item).collect::<Vec<_>>().join(between)
+    };
+    let union = each(40, " | ", &|i| format!("{{ kind: 'k{i}', v{i}: number }}"));
+    let leaving = each(38, " ", &|i| format!("if kind == 'k{i}' then return u.v{i} end"));
+    let text = format!(
+        "--!strict
+        type U = {union}
+        local function f(u: U): number
+            if u.kind == 'k0' or u.kind == 'k1' then print(u.v0) end -- wrong
+            if u.kind ~= 'k2' then print(u.v2) end -- wrong
+            if u.kind ~= 'k2' then print(u.kind) else print(u.v2) end
+            if u.kind == 'k40' then print(u) end -- wrong
+            local kind = u.kind
+            {leaving}
+            local left: 'k38' | 'k39' = kind
+            print(u.v39) -- wrong
+            if u.kind == 'k38' then return u.v38 end
+            return u.v39
+        end
+        f({{ kind = 'k7', v7 = 1 }})
+        f({{ kind = 'k7', v8 = 1 }}) -- wrong"
+    );
+    let ran = coil("check", &text, &[]).exits(1);
+    assert_eq!(reported_lines(&ran), lines_with(&text, &["-- wrong"]), "{}", ran.stderr);
 }

@@ -66,8 +66,8 @@ impl Loader<'_> {
                 self.open.push((parsed.module, parsed.requires.into_iter()));
                 Some(parsed.module)
             }
-            Err(error) => {
-                self.errors.push(*error);
+            Err(errors) => {
+                self.errors.extend(errors);
                 None
             }
         };

@@ -10,3 +10,4 @@ type Weird<a> = { data: a, children: Weird<{ a }> } -- wrong
 type Ping<a> = { data: a, next: Pong<a>? }
 type Pong<a> = { next: Ping<(a) -> ()>? } -- wrong
 type Itself = Itself -- wrong
+do type number = string end -- wrong

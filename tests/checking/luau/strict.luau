@@ -9,3 +9,61 @@ for at, word in ("a (b)"):gmatch("()[]()]%b()(%a)") do
 	print(at + #word)
 	print(word + 1) -- wrong
 end
+
+local limits = table.freeze({ depth = 1, names = { "a" } })
+limits.depth += 1 -- wrong
+limits.names[1] = "b"
+table.clone(limits).depth = 2
+local primes = { 2, 3 }
+if limits.depth > 1 then
+	table.freeze(primes)
+	table.insert(primes, 5) -- wrong
+end
+table.insert(primes, 5)
+
+local cell = { held = 1 }
+local narrow: { held: number } = cell
+local view: { read held: number | string } = cell
+local wide: { held: number | string } = cell -- wrong
+cell.held = "one" -- wrong
+local counts: { number } = primes
+local labels: { number | string } = primes -- wrong
+
+local function new_point() return { x = 0, parent = nil } end
+type Point = typeof(new_point())
+local function move(p: Point, ages: { read [string]: number })
+	p.parent = p
+	p.x = "far" -- wrong
+	ages.ann = 1 -- wrong
+end
+
+type Shape = { kind: string, on_draw: ((Shape) -> ())? }
+type Circle = Shape & { kind: "circle", radius: number }
+type Reading = { value: number, fault: nil } | { value: nil, fault: string }
+type State = { tag: "idle" } | { tag: "moving", speed: number }
+local function keys<K, V>(from: { [K]: V }): { K } return {} end
+local function draw(circle: Circle, reading: Reading, state: State, loose: any?)
+	local shape: Shape = circle
+	if shape.on_draw then shape:on_draw() end
+	shape:on_draw() -- wrong
+	local anything: { [any]: any }, names: { string } = shape, keys(shape)
+	local numbers: { [string]: number } = shape -- wrong
+	if reading.fault then print(#reading.fault) end
+	if reading.value == nil then print(#reading.fault) end
+	state = { tag = "moving", speed = 1 }
+	print(state.speed, loose.field, (loose + 1).x)
+end
+
+type Counter = typeof(setmetatable({}, { __call = function(_, step: number) return step end }))
+type T<Value> = { value: Value }
+local function wrap<T..., R...>(count: Counter & { name: string }, f: (T...) -> R..., ...: T...): (T<number>, R...)
+	count("one") -- wrong
+	return { value = count(1) }, table.unpack(table.pack(f(...)))
+end
+
+local Builder = {}
+function Builder.new(): Builder return {} end
+type Builder = typeof(Builder.new())
+type Empty = typeof({})
+type Locked = setmetatable<Empty, { __metatable: "locked" }>
+local function open(locked: Locked) local empty: Empty = {} return locked.x end -- wrong

@@ -14,9 +14,9 @@ mod infer;
 mod relate;
 
 use coil_ir::{Context, Options, Signature};
-use coil_source::{Diagnostic, Span};
+use coil_source::{Diagnostic, Severity, Span};
 use coil_types::{Name, Pack, Shape};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::ast::{Ast, LocalId, Mode, ModuleId, StatKind};
 use crate::graph::{DEPTH_LIMIT, Graph, Ty};
@@ -29,12 +29,16 @@ const STEPS_PER_NODE: usize = 100;
 const SHORT_TYPE: usize = 24;
 const LONG_TYPE: usize = 400;
 
+/// The search for a suggestion reads every name in scope, so it is made for the first errors only.
+const MOST_SUGGESTIONS: usize = 100;
+
 /// What the checker has learned of a program.
 pub(crate) struct Knowledge {
     options: Options,
     graph: Graph,
     declarations: declare::Declarations,
     values: infer::Values,
+    wide_unions: relate::WideUnions,
 }
 
 impl Knowledge {
@@ -45,6 +49,7 @@ impl Knowledge {
             graph: Graph::default(),
             declarations: declare::Declarations::new(ast, library),
             values: infer::Values::new(ast),
+            wide_unions: relate::WideUnions::default(),
         }
     }
 
@@ -66,9 +71,12 @@ impl Knowledge {
             graph: &mut self.graph,
             declarations: &mut self.declarations,
             values: &mut self.values,
+            wide_unions: &mut self.wide_unions,
+            intersections: FxHashMap::default(),
             relation: relate::Relation::default(),
             code: infer::Position::new(ast, ast.root()),
             errors: vec![],
+            suggestions: 0,
             depth: 0,
             gave_up: false,
         };
@@ -124,10 +132,15 @@ pub(crate) struct Checker<'a, 'c> {
     graph: &'a mut Graph,
     declarations: &'a mut declare::Declarations,
     values: &'a mut infer::Values,
+    wide_unions: &'a mut relate::WideUnions,
+    /// What each intersection of types that cannot change has been worked out to.
+    intersections: FxHashMap<Ty, Ty>,
     relation: relate::Relation,
     code: infer::Position,
     /// What is wrong with the code, as opposed to the declarations.
     errors: Vec<Diagnostic>,
+    /// How many misspelled names have been given a suggestion.
+    suggestions: usize,
     /// How many calls of [`Checker::deeper`] are under way.
     depth: usize,
     step_limit: usize,
@@ -162,9 +175,22 @@ impl Checker<'_, '_> {
         }
     }
 
+    /// Reports what is an error in strict code, and elsewhere a warning.
+    fn report_if_strict(&mut self, mut error: Diagnostic) {
+        if self.is_lenient() {
+            error.severity = Severity::Warning;
+        }
+        self.report(error);
+    }
+
     /// Whether to let pass what only might go wrong, in a value whose type nobody wrote.
     fn is_lenient(&self) -> bool {
         self.code.mode != Mode::Strict
+    }
+
+    fn may_suggest(&mut self) -> bool {
+        self.suggestions += 1;
+        self.suggestions <= MOST_SUGGESTIONS
     }
 
     fn show(&self, ty: Ty) -> String {

@@ -66,7 +66,7 @@ impl Library {
         for (name, text) in FILES {
             let file = context.sources.add(name, text);
             let parsed =
-                parse_module(ast, file, text).map_err(|error| context.diagnostics.push(*error));
+                parse_module(ast, file, text).map_err(|errors| context.diagnostics.extend(errors));
             let module = parsed.ok()?.module;
             library.modules.push(module);
             for &stat in &ast[ast[module].main].body {

@@ -1,10 +1,11 @@
 //! From the text of one file to its part of the [`Ast`], by recursive descent.
 //!
-//! Names are resolved on the way (see `scopes`). Parsing stops at the first error.
+//! Names are resolved on the way (see `scopes`). After an error, `recovery` finds the next statement.
 
 mod expressions;
 pub(crate) mod lexer;
 mod literals;
+mod recovery;
 mod scopes;
 mod statements;
 mod types;
@@ -27,10 +28,17 @@ pub(crate) struct Parsed {
     pub requires: Vec<ExprId>,
 }
 
-/// Adds a file to `ast`.
-pub(crate) fn parse_module(ast: &mut Ast, file: FileId, text: &str) -> Result<Parsed> {
-    let mut parser = Parser::new(ast, file, text)?;
-    let (main, aliases) = parser.chunk()?;
+/// Adds a file to `ast`, or gives its syntax errors.
+pub(crate) fn parse_module(
+    ast: &mut Ast,
+    file: FileId,
+    text: &str,
+) -> Result<Parsed, Vec<Diagnostic>> {
+    let mut parser = Parser::new(ast, file, text).map_err(|error| vec![*error])?;
+    let (main, aliases) = parser.chunk().map_err(|error| vec![*error])?;
+    if !parser.errors.is_empty() {
+        return Err(parser.errors);
+    }
     parser.resolve_type_names();
     let requires = parser.requires;
     let module = ast.modules.alloc(Module { file, mode: lexer::mode(text), main, aliases });
@@ -54,7 +62,7 @@ pub(crate) fn parse_type(
     Ok(ty)
 }
 
-type Result<T> = std::result::Result<T, Box<Diagnostic>>;
+type Result<T, E = Box<Diagnostic>> = std::result::Result<T, E>;
 
 fn error<T>(span: Span, message: impl Into<String>) -> Result<T> {
     Err(Box::new(Diagnostic::error(span, message)))
@@ -70,6 +78,7 @@ struct Parser<'a> {
     names: FxHashSet<Name>,
     scopes: Scopes,
     requires: Vec<ExprId>,
+    errors: Vec<Diagnostic>,
     /// Those of the function that comes next.
     attributes: Vec<Name>,
     depth: u32,
@@ -88,6 +97,7 @@ impl<'a> Parser<'a> {
             names: FxHashSet::default(),
             scopes: Scopes::default(),
             requires: vec![],
+            errors: vec![],
             attributes: vec![],
             depth: 0,
             deepest: 0,
@@ -156,7 +166,12 @@ impl<'a> Parser<'a> {
             Kind::TextMiddle | Kind::TextEnd => "`}`".to_owned(),
             _ => format!("`{}`", self.text_ahead(0)),
         };
-        Box::new(Diagnostic::error(self.here(), format!("expected {wanted}, found {found}")))
+        let mut span = self.here();
+        if self.peek() == Kind::End {
+            span.start = self.tokens[self.next.saturating_sub(1)].end;
+            span.end = span.start;
+        }
+        Box::new(Diagnostic::error(span, format!("expected {wanted}, found {found}")))
     }
 
     fn intern(&mut self, text: &str) -> Name {
@@ -187,11 +202,10 @@ impl<'a> Parser<'a> {
     fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         let outer = std::mem::replace(&mut self.deepest, self.depth);
         self.depth += 1;
-        self.deepen()?;
-        let parsed = parse(self)?;
+        let parsed = self.deepen().and_then(|()| parse(self));
         self.depth -= 1;
         self.deepest = self.deepest.max(outer);
-        Ok(parsed)
+        parsed
     }
 
     /// Counts a node that is put on top of what has been parsed, as in `a + b + c` or `a.b.c`.

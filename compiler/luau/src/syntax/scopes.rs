@@ -51,13 +51,13 @@ impl Parser<'_> {
     pub(super) fn scoped<T>(&mut self, parse: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         let (declared, outer) = (self.scopes.variables.declared.len(), self.scopes.type_scope);
         self.open_type_scope();
-        let parsed = parse(self)?;
+        let parsed = parse(self);
         let Variables { by_name, declared: names } = &mut self.scopes.variables;
         for name in names.drain(declared..) {
             by_name.entry(name).or_default().pop();
         }
         self.scopes.type_scope = outer;
-        Ok(parsed)
+        parsed
     }
 
     /// Parses code that is no part of the program, and cannot see its variables.
@@ -65,10 +65,10 @@ impl Parser<'_> {
         let variables = std::mem::take(&mut self.scopes.variables);
         let functions = std::mem::take(&mut self.scopes.functions);
         let requires = self.requires.len();
-        let parsed = parse(self)?;
+        let parsed = parse(self);
         (self.scopes.variables, self.scopes.functions) = (variables, functions);
         self.requires.truncate(requires);
-        Ok(parsed)
+        parsed
     }
 
     /// Makes a function, and lets `parse` fill it in.
@@ -92,17 +92,17 @@ impl Parser<'_> {
             captures: vec![],
         });
         self.enter_function(id);
-        self.scoped(|parser| parse(parser, id))?;
+        let parsed = self.scoped(|parser| parse(parser, id));
         self.scopes.functions.pop();
         self.ast.functions[id].span = self.since(start);
-        Ok(id)
+        parsed.map(|()| id)
     }
 
     pub(super) fn in_loop<T>(&mut self, parse: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         self.open_function().loops += 1;
-        let parsed = self.scoped(parse)?;
+        let parsed = self.scoped(parse);
         self.open_function().loops -= 1;
-        Ok(parsed)
+        parsed
     }
 
     pub(super) fn is_in_loop(&mut self) -> bool {
@@ -199,7 +199,17 @@ impl Parser<'_> {
     }
 
     pub(super) fn declare_type(&mut self, name: Ident, target: TypeTarget) -> Result<()> {
-        let first = match self.bind_type(name.name.clone(), target) {
+        let key = match target {
+            TypeTarget::Generic(generic) if self.ast[generic].is_pack => pack_key(&name.name),
+            _ => name.name.clone(),
+        };
+        // A list of generics may not have both `T` and `T...`.
+        let twin = if key == name.name { pack_key(&key) } else { name.name.clone() };
+        let twin = self
+            .scopes
+            .type_scope
+            .and_then(|scope| self.scopes.type_scopes[scope].names.get(&twin).cloned());
+        let first = match self.bind_type(key, target).or(twin) {
             Some(TypeTarget::Alias(alias)) => self.ast[alias].name.span,
             Some(TypeTarget::Generic(generic)) => self.ast[generic].span,
             _ => return Ok(()),
@@ -208,8 +218,8 @@ impl Parser<'_> {
         Err(Box::new(Diagnostic::error(name.span, message).also(first, "first declared here")))
     }
 
-    pub(super) fn find_generic(&self, name: &str) -> Option<GenericId> {
-        match self.find_type(name, self.scopes.type_scope) {
+    pub(super) fn find_pack(&self, name: &str) -> Option<GenericId> {
+        match self.find_type(&pack_key(name), self.scopes.type_scope) {
             Some(TypeTarget::Generic(generic)) => Some(generic),
             _ => None,
         }
@@ -222,12 +232,19 @@ impl Parser<'_> {
     pub(super) fn resolve_type_names(&mut self) {
         for (id, scope) in std::mem::take(&mut self.scopes.unresolved) {
             if let TypeKind::Named { name, .. } = &self.ast[id].kind
-                && let Some(found) = self.find_type(&name.name, scope)
+                && let Some(found) = self
+                    .find_type(&name.name, scope)
+                    .or_else(|| self.find_misused_pack(&name.name, scope))
                 && let TypeKind::Named { target, .. } = &mut self.ast.types[id].kind
             {
                 *target = found;
             }
         }
+    }
+
+    /// A pack that is written without its `...`, for the checker to refuse.
+    fn find_misused_pack(&self, name: &str, scope: Option<usize>) -> Option<TypeTarget> {
+        self.find_type(&pack_key(name), scope)
     }
 
     fn find_type(&self, name: &str, scope: Option<usize>) -> Option<TypeTarget> {
@@ -252,4 +269,9 @@ impl Parser<'_> {
     fn open_function(&mut self) -> &mut OpenFunction {
         self.scopes.functions.last_mut().expect("code is parsed inside a function")
     }
+}
+
+/// A pack does not hide a type of the same name.
+fn pack_key(name: &str) -> Name {
+    format!("{name}...").into()
 }

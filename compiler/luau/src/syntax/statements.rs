@@ -6,7 +6,7 @@ use super::expressions::binary_operator;
 use super::lexer::Kind;
 use super::{Parser, Result, error};
 use crate::ast::{
-    Alias, AliasBody, AliasId, BinaryOp, Block, ExprId, ExprKind, FunctionId, LocalId, Stat,
+    Alias, AliasBody, AliasId, BinaryOp, Block, ExprId, ExprKind, FunctionId, Local, LocalId, Stat,
     StatKind,
 };
 
@@ -15,12 +15,14 @@ impl Parser<'_> {
     pub(super) fn chunk(&mut self) -> Result<(FunctionId, Vec<AliasId>)> {
         let main = self.in_new_function(self.here(), |parser, id| {
             parser.ast.functions[id].is_variadic = true;
-            parser.ast.functions[id].body = parser.statements()?;
+            if let Err(error) = parser.statements().map(|body| parser.ast.functions[id].body = body)
+            {
+                parser.note_error(*error);
+            } else if parser.peek() != Kind::End {
+                parser.note_error(*parser.unexpected("the end of the file"));
+            }
             Ok(())
         })?;
-        if self.peek() != Kind::End {
-            return Err(self.unexpected("the end of the file"));
-        }
         let aliases = self.ast[main].body.iter().filter_map(|&stat| match self.ast[stat].kind {
             StatKind::Type(alias) => Some(alias),
             _ => None,
@@ -60,7 +62,7 @@ impl Parser<'_> {
         Ok(())
     }
 
-    fn at_end_of_block(&self) -> bool {
+    pub(super) fn at_end_of_block(&self) -> bool {
         self.peek() == Kind::End
             || matches!(self.text_ahead(0), "end" | "else" | "elseif" | "until")
     }
@@ -68,8 +70,16 @@ impl Parser<'_> {
     fn statements(&mut self) -> Result<Block> {
         let mut block = vec![];
         while !self.at_end_of_block() {
-            let (start, word) = (self.here(), self.text_ahead(0));
-            let kind = self.nested(Self::statement)?;
+            let (first, start, word) = (self.next, self.here(), self.text_ahead(0));
+            let kind = match self.nested(Self::statement) {
+                Ok(kind) => kind,
+                // The statement that starts the line is skipped as a whole.
+                Err(error) if self.indent(first).is_none() => return Err(error),
+                Err(error) => {
+                    self.recover(first, *error);
+                    continue;
+                }
+            };
             let leaves = matches!(kind, StatKind::Return(_) | StatKind::Break | StatKind::Continue);
             block.push(self.ast.stats.alloc(Stat { span: self.since(start), kind }));
             self.eat(";");
@@ -251,6 +261,11 @@ impl Parser<'_> {
         }
         let has_values = is_constant || self.eat("=");
         let values = if has_values { self.separated(Self::expression)? } else { vec![] };
+        let is_open = values.last().is_some_and(|&last| self.ast[last].kind.is_multiple());
+        if let Some(&unset) = locals.get(values.len()).filter(|_| is_constant && !is_open) {
+            let Local { name, span, .. } = &self.ast[unset];
+            return error(*span, format!("the constant `{name}` is given no value"));
+        }
         self.declare(&locals);
         Ok(StatKind::Local { locals, values })
     }

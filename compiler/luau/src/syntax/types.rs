@@ -139,7 +139,7 @@ impl Parser<'_> {
         }
         let name = self.ident()?;
         self.advance();
-        let generic = self.find_generic(&name.name);
+        let generic = self.find_pack(&name.name);
         Ok(Some(PackTail::Generic(name, generic)))
     }
 

@@ -39,10 +39,8 @@ impl Checker<'_, '_> {
     pub(in crate::check) fn elaborate_tail(&mut self, tail: &PackTail) -> Tail<Ty> {
         match tail {
             PackTail::Variadic(item) => Tail::Repeat(self.elaborate(*item)),
-            PackTail::Generic(_, Some(generic)) if self.ast[*generic].is_pack => {
-                Tail::Spread(self.generic_type(*generic))
-            }
-            PackTail::Generic(name, _) => {
+            PackTail::Generic(_, Some(generic)) => Tail::Spread(self.generic_type(*generic)),
+            PackTail::Generic(name, None) => {
                 let message = format!("there is no generic pack `{}...`", name.name);
                 let help =
                     format!("any number of values of one type is written `...{}`", name.name);
@@ -58,6 +56,14 @@ impl Checker<'_, '_> {
             (TypeArg::Pack(pack), _) => self.elaborate_pack(pack),
         };
         self.graph.new_pack(pack)
+    }
+
+    /// Refuses an alias that would hide a built-in type, which messages could not tell apart from it.
+    pub(super) fn check_alias_name(&mut self, name: &Ident) {
+        if *name.name == *"typeof" || BUILT_IN.iter().any(|(known, _)| **known == *name.name) {
+            let message = format!("`{}` is built in, so it cannot be declared", name.name);
+            self.problem(Diagnostic::error(name.span, message));
+        }
     }
 
     fn elaborate_all(&mut self, syntax: &[TypeExprId]) -> Vec<Ty> {
@@ -102,6 +108,11 @@ impl Checker<'_, '_> {
             }
             TypeKind::Typeof(value) => {
                 let ty = self.type_of(*value);
+                // `type T = typeof(new())` says nothing if `new` is declared to return a `T`.
+                let current = self.declarations.current;
+                let is_circular =
+                    matches!(self.graph.node(ty), &Node::Use(it, _) if Some(it) == current);
+                let ty = if is_circular { Ty::UNCHECKED } else { ty };
                 self.graph.intern(Node::Typeof(syntax, ty), origin)
             }
         }
@@ -198,7 +209,8 @@ impl Checker<'_, '_> {
         let declared = ast[module].aliases.iter().map(|&alias| &*ast[alias].name.name);
         let candidates = BUILT_IN.iter().map(|&(name, _)| name).chain(PRIMITIVES).chain(declared);
         let error = Diagnostic::error(name.span, format!("there is no type named `{}`", name.name));
-        self.problem(error.suggest(&name.name, candidates))
+        let error = if self.may_suggest() { error.suggest(&name.name, candidates) } else { error };
+        self.problem(error)
     }
 
     fn imported(

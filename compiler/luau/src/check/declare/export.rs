@@ -15,7 +15,7 @@ use super::unknowns;
 use crate::ast::{AliasId, ExprKind, TypeExprId, TypeKind};
 use crate::check::Checker;
 use crate::functions::Surroundings;
-use crate::graph::{Graph, Node, Ty};
+use crate::graph::{Graph, Node, Origin, Ty};
 
 #[derive(Default)]
 pub(super) struct Export {
@@ -72,7 +72,14 @@ impl Checker<'_, '_> {
             && let (&[table, metatable], "setmetatable") = (&args[..], &**function)
         {
             // The canonical form would be a copy of a class that may still gain methods.
-            let result = self.deeper(|checker| checker.with_metatable(table, metatable));
+            let result = self.deeper(|checker| {
+                // An inferred table would be changed in place.
+                let mut table = checker.view(table);
+                if let Some(copy) = checker.graph.table(table).cloned() {
+                    table = checker.graph.new_table(copy, Origin::Written);
+                }
+                checker.with_metatable(table, metatable)
+            });
             return result.unwrap_or(Ty::UNCHECKED);
         }
         let lower = |graph: &Graph, ty| match *graph.node(ty) {

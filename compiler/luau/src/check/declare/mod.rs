@@ -143,6 +143,7 @@ impl Checker<'_, '_> {
         let library = ast[self.declarations.library].file;
         let declared = ast.aliases.iter().filter(|(_, alias)| alias.span.file != library);
         let aliases: Vec<_> = declared.map(|(id, _)| id).collect();
+        aliases.iter().for_each(|&alias| self.check_alias_name(&ast[alias].name));
         self.validate(aliases.clone());
         self.report_problems(None);
         let uses = aliases.iter().filter_map(|&a| Some((self.plain_use(a)?, ast[a].name.span)));

@@ -15,6 +15,7 @@ pub(super) enum Builtin {
     Create,
     Find,
     Format,
+    Freeze,
     Gmatch,
     Insert,
     Ipairs,
@@ -29,7 +30,7 @@ pub(super) enum Builtin {
 }
 
 /// They are known by their type nodes, so no other function of the library may have the same type.
-const BUILTINS: [(&str, Builtin); 16] = [
+const BUILTINS: [(&str, Builtin); 17] = [
     ("assert", Builtin::Assert),
     ("ipairs", Builtin::Ipairs),
     ("next", Builtin::Next),
@@ -42,6 +43,7 @@ const BUILTINS: [(&str, Builtin); 16] = [
     ("string.gmatch", Builtin::Gmatch),
     ("string.match", Builtin::Match),
     ("table.create", Builtin::Create),
+    ("table.freeze", Builtin::Freeze),
     ("table.insert", Builtin::Insert),
     ("type", Builtin::Type),
     ("typeof", Builtin::Type),
@@ -69,6 +71,9 @@ impl Checker<'_, '_> {
             (Builtin::Assert, &[condition, ref rest @ ..]) => self.assert(condition, rest),
             (Builtin::Create, &[size, ref fill @ ..]) if fill.len() < 2 => {
                 self.create(size, fill.first().copied())
+            }
+            (Builtin::Freeze, &[table]) if !self.ast[table].kind.is_multiple() => {
+                Pack::closed(vec![self.freeze(table)])
             }
             (Builtin::Insert, &[table, value]) => self.insert(table, None, value),
             (Builtin::Insert, &[table, position, value]) => {
@@ -105,6 +110,22 @@ impl Checker<'_, '_> {
         ])
     }
 
+    fn freeze(&mut self, table: ExprId) -> Ty {
+        let ty = self.table_argument(table, "freeze");
+        if let Some(place) = self.place(table) {
+            self.note_frozen(place);
+        }
+        ty
+    }
+
+    fn table_argument(&mut self, table: ExprId, verb: &str) -> Ty {
+        let ty = self.infer(table, None);
+        if !self.kinds(ty).overlaps(Kinds::TABLE) && ty != Ty::NEVER {
+            self.refuse_operation(table, ty, ty, verb);
+        }
+        ty
+    }
+
     fn insert(&mut self, table: ExprId, position: Option<ExprId>, value: ExprId) -> Pack<Ty> {
         let ty = self.infer(table, None);
         if let Some(position) = position {
@@ -138,13 +159,11 @@ impl Checker<'_, '_> {
     }
 
     fn set_metatable(&mut self, table: ExprId, metatable: ExprId) -> Pack<Ty> {
-        let (before, class) = (self.infer(table, None), self.infer(metatable, None));
-        if !self.kinds(before).overlaps(Kinds::TABLE) && before != Ty::NEVER {
-            self.refuse_operation(table, before, before, "set the metatable of");
-        }
+        let before = self.table_argument(table, "set the metatable of");
+        let class = self.infer(metatable, None);
         let after = self.with_metatable(before, class);
         if after != self.view(before) {
-            self.overwrite(table, Some(Fact { ty: after, is_firm: false }));
+            self.overwrite(table, Some(Fact::new(after, false)));
         }
         Pack::closed(vec![after])
     }

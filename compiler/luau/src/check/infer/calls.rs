@@ -154,8 +154,12 @@ impl Checker<'_, '_> {
         }
         match self.graph.shape(ty) {
             Some(Shape::Signature(_)) => self.apply(ty, call),
-            Some(Shape::Intersection(_)) => self.resolve_overload(ty, call),
-            Some(Shape::Table(_)) => {
+            Some(Shape::Intersection(parts))
+                if parts.iter().any(|&part| self.graph.signature(part).is_some()) =>
+            {
+                self.resolve_overload(ty, call)
+            }
+            Some(Shape::Table(_) | Shape::Intersection(_)) => {
                 let metamethod = self.metamethod(ty, "__call")?;
                 call.args.insert(0, (callee, Some(member)));
                 let outcome = self.deeper(|checker| checker.call_member(callee, metamethod, call));
@@ -287,9 +291,12 @@ impl Checker<'_, '_> {
         lenient: bool,
     ) -> Outcome<()> {
         let hint = (!self.is_unchecked(place)).then_some(place);
-        let ty = self.argument(call, position, hint);
-        self.misfit(call.args[position].0, ty, place, lenient)
-            .map_or(Ok(()), |error| Err(Box::new(error)))
+        let (ty, expr) = (self.argument(call, position, hint), call.args[position].0);
+        if let Some(error) = self.misfit(expr, ty, place, lenient) {
+            return Err(Box::new(error));
+        }
+        self.note_holder(expr, place);
+        Ok(())
     }
 
     fn argument(&mut self, call: &mut Call, position: usize, hint: Option<Ty>) -> Ty {

@@ -84,7 +84,7 @@ impl Checker<'_, '_> {
             && self.is_lenient()
             && self.global(name).is_none()
         {
-            self.overwrite(expr, Some(Fact { ty: Ty::UNCHECKED, is_firm: false }));
+            self.overwrite(expr, Some(Fact::new(Ty::UNCHECKED, false)));
         }
         self.infer(expr, hint)
     }
@@ -122,6 +122,9 @@ impl Checker<'_, '_> {
     }
 
     fn equality(&mut self, left: ExprId, right: ExprId) -> Branches {
+        if let Some(branches) = self.compare_wide_tag(left, right) {
+            return branches;
+        }
         self.infer_tested(left, None);
         self.infer_tested(right, None);
         for (subject, other) in [(left, right), (right, left)] {
@@ -172,19 +175,18 @@ impl Checker<'_, '_> {
     }
 
     /// The value of a local that is never assigned to, so that `local kind = type(x)` can be tested.
-    fn stored_in(&self, expr: ExprId) -> ExprId {
+    pub(super) fn stored_in(&self, expr: ExprId) -> ExprId {
         let ExprKind::Local(local) = self.ast[expr].kind else { return expr };
         self.values.survey.constants.get(&local).copied().unwrap_or(expr)
     }
 
     /// Infers an earlier expression as of now, if it is a local that must still have the same value.
     fn refresh(&mut self, expr: ExprId) -> bool {
-        let is_constant =
-            matches!(self.ast[expr].kind, ExprKind::Local(local) if !self.ast[local].assigned);
-        if is_constant {
-            self.infer(expr, None);
-        }
-        is_constant
+        self.is_constant(expr).then(|| self.infer(expr, None)).is_some()
+    }
+
+    pub(super) fn is_constant(&self, expr: ExprId) -> bool {
+        matches!(self.ast[expr].kind, ExprKind::Local(local) if !self.ast[local].assigned)
     }
 
     fn test(&mut self, subject: ExprId, test: &Test) -> Branches {
@@ -206,7 +208,7 @@ impl Checker<'_, '_> {
         self.learn(flow, subject, before, after);
         if let (ExprKind::Local(ok), Ty::TRUE) = (&self.ast[subject].kind, after) {
             for &(local, ty) in self.values.guarded.get(ok).into_iter().flatten() {
-                let fact = Fact { ty, is_firm: false };
+                let fact = Fact::new(ty, false);
                 flow.facts.entry(smallvec![Key::Local(local)]).or_insert(fact);
             }
         }
@@ -225,7 +227,7 @@ impl Checker<'_, '_> {
         let Some(place) = self.place(subject).filter(|_| after != before) else { return };
         let is_firm =
             self.is_written_union(before) || flow.facts.get(&place).is_some_and(|f| f.is_firm);
-        flow.facts.insert(place, Fact { ty: after, is_firm });
+        flow.facts.insert(place, Fact::new(after, is_firm));
     }
 
     /// The members of a union of tables whose field `name` can give this outcome.
@@ -276,25 +278,39 @@ impl Checker<'_, '_> {
 
     /// Reports a comparison of a written set of strings with one that is not in it.
     fn check_tag(&mut self, subject: ExprId, tag: ExprId, text: &[u8]) {
-        let ty = self.values.exprs[subject];
-        let object = field_access(self.ast, subject).map(|(object, _)| object);
-        // A call may have undone what was known of a place.
-        let is_narrowed = object.into_iter().chain([subject]).any(|it| self.fact(it).is_some());
-        if is_narrowed || !self.is_written_union(ty) {
+        if !self.excludes(self.values.exprs[subject], text) {
             return;
         }
+        // A call may have undone what was known of a place.
+        let ty = if self.place(subject).is_some() {
+            self.unnarrowed(subject)
+        } else {
+            self.values.exprs[subject]
+        };
+        if self.excludes(ty, text) {
+            let span = self.ast[tag].span;
+            let message =
+                format!("a value of type {} is never {}", self.show(ty), self.quote(span));
+            self.report_if_strict(Diagnostic::error(span, message));
+        }
+    }
+
+    fn excludes(&mut self, ty: Ty, text: &[u8]) -> bool {
         let differs = |graph: &Graph, member| match graph.shape(member) {
             Some(Shape::Singleton(Literal::Str(own))) => **own != *text,
             _ => member == Ty::NIL,
         };
-        if self.leaves(ty).into_iter().all(|member| differs(self.graph, member)) {
-            let diagnostic =
-                if self.is_lenient() { Diagnostic::warning } else { Diagnostic::error };
-            let span = self.ast[tag].span;
-            let message =
-                format!("a value of type {} is never {}", self.show(ty), self.quote(span));
-            self.report(diagnostic(span, message));
-        }
+        self.is_written_union(ty) && self.leaves(ty).into_iter().all(|it| differs(self.graph, it))
+    }
+
+    /// The type that a place would have without any facts.
+    fn unnarrowed(&mut self, place: ExprId) -> Ty {
+        let (flow, errors) = (std::mem::take(&mut self.code.flow), self.errors.len());
+        let ty = self.type_of(place);
+        self.errors.truncate(errors);
+        self.code.flow = flow;
+        self.infer(place, None);
+        ty
     }
 
     fn passing(&mut self, ty: Ty, test: &Test, holds: bool) -> Ty {

@@ -92,13 +92,34 @@ impl Checker<'_, '_> {
 
     /// The tables in `hint` that a constructor may be meant as, judged by its tags and its keys.
     fn candidates(&mut self, items: &[TableItem], hint: Ty) -> Vec<Ty> {
-        let mut tables: Vec<_> =
-            self.leaves(hint).into_iter().map(|member| self.view(member)).collect();
-        tables
-            .retain(|&member| self.graph.table(member).is_some() && !self.graph.is_mutable(member));
+        let mut tags = None;
+        let members = match self.wide(hint) {
+            Some(_) => {
+                let tags = *tags.insert(self.tags_of(items));
+                self.members_like(hint, tags)
+            }
+            None => self.leaves(hint),
+        };
+        let mut tables: Vec<_> = members.into_iter().map(|member| self.view(member)).collect();
+        tables.retain(|&it| self.graph.table(it).is_some() && !self.graph.is_mutable(it));
         if tables.len() < 2 {
             return tables;
         }
+        let tags = tags.unwrap_or_else(|| self.tags_of(items));
+        let is_array = matches!(items.first(), Some(TableItem::Positional(_)));
+        tables.retain(|&table| {
+            let has_items = self
+                .graph
+                .table(table)
+                .and_then(|t| t.indexer)
+                .is_some_and(|i| i.key == Ty::NUMBER);
+            has_items == is_array && self.obvious_clash(tags, table).is_none()
+        });
+        tables
+    }
+
+    /// A table of the fields of a constructor that are literal strings and booleans.
+    fn tags_of(&mut self, items: &[TableItem]) -> Ty {
         let mut tags = Table::default();
         for item in items {
             let tag = match &self.ast[value_of(item)].kind {
@@ -110,17 +131,7 @@ impl Checker<'_, '_> {
                 set_property(&mut tags, &name, Access::both(self.graph.literal(tag)));
             }
         }
-        let tags = self.graph.new_table(tags, Origin::Inferred);
-        let is_array = matches!(items.first(), Some(TableItem::Positional(_)));
-        tables.retain(|&table| {
-            let has_items = self
-                .graph
-                .table(table)
-                .and_then(|t| t.indexer)
-                .is_some_and(|i| i.key == Ty::NUMBER);
-            has_items == is_array && self.obvious_clash(tags, table).is_none()
-        });
-        tables
+        self.graph.new_table(tags, Origin::Inferred)
     }
 }
 

@@ -4,7 +4,7 @@
 //! and is not itself enforced here.
 
 use coil_source::Diagnostic;
-use coil_types::{Literal, Name, Pack, Shape};
+use coil_types::{Literal, Name, Pack, Shape, Tail};
 
 use super::flow::Flow;
 use super::survey::field_access;
@@ -38,6 +38,9 @@ impl Checker<'_, '_> {
         };
         let mut values = self.graph.flatten(&values);
         values.items.iter_mut().for_each(|item| *item = self.settle(*item));
+        if let Tail::Repeat(item) = &mut values.tail {
+            *item = self.settle(*item);
+        }
         let first = self.nth(&values, 0);
         self.values.exprs.insert(expr, first);
         values
@@ -83,7 +86,7 @@ impl Checker<'_, '_> {
     fn infer_single(&mut self, expr: ExprId, hint: Option<Ty>) -> Ty {
         if let Some((object, name)) = field_access(self.ast, expr) {
             self.infer(object, None);
-            return self.fact(expr).unwrap_or_else(|| self.read_field(expr, object, &name));
+            return self.read_field(expr, object, &name);
         }
         match &self.ast[expr].kind {
             ExprKind::Nil => Ty::NIL,
@@ -141,9 +144,6 @@ impl Checker<'_, '_> {
     }
 
     fn read_global(&mut self, expr: ExprId, name: &Name) -> Ty {
-        /// The search for a suggestion reads every local, so it is made for the first errors only.
-        const SUGGESTIONS: usize = 20;
-
         if let Some(ty) = self.global(name) {
             return ty;
         }
@@ -151,7 +151,7 @@ impl Checker<'_, '_> {
         let diagnostic =
             if self.code.mode == Mode::NonStrict { Diagnostic::warning } else { Diagnostic::error };
         let mut error = diagnostic(span, format!("there is no variable named `{name}`"));
-        if self.is_reporting() && self.errors.len() < SUGGESTIONS {
+        if self.is_reporting() && self.may_suggest() {
             let earlier =
                 self.ast.locals.values().filter(|l| l.span.file == span.file && l.span < span);
             let globals = self.graph.table(library).into_iter().flat_map(|table| &table.properties);

@@ -3,10 +3,10 @@
 use coil_source::Diagnostic;
 use coil_types::{Access, Literal, Name, Property, Shape, Table};
 
-use crate::ast::{ExprId, ExprKind};
+use crate::ast::{ExprId, ExprKind, Mode};
 use crate::check::Checker;
 use crate::check::relate::Kinds;
-use crate::graph::{Origin, Ty};
+use crate::graph::{Node, Origin, Ty};
 
 /// The Luau VM gives up on a chain of `__index` tables at this length.
 const LONGEST_CHAIN: usize = 100;
@@ -61,6 +61,10 @@ impl Checker<'_, '_> {
     /// A field of the metatable of a type.
     pub(super) fn metamethod(&mut self, ty: Ty, name: &str) -> Option<Ty> {
         let ty = self.view(ty);
+        if let Some(Shape::Intersection(parts)) = self.graph.shape(ty).cloned() {
+            let mut parts = parts.into_iter();
+            return parts.find_map(|part| self.deeper(|c| c.metamethod(part, name)).flatten());
+        }
         let metatable = self.settle(self.graph.table(ty)?.metatable?);
         let metatable = self.view(metatable);
         match self.graph.table(metatable) {
@@ -84,6 +88,9 @@ impl Checker<'_, '_> {
 
     /// The type of `expr`, which reads a field of `object`.
     pub(super) fn read_field(&mut self, expr: ExprId, object: ExprId, name: &Name) -> Ty {
+        if let Some(known) = self.field_fact(object, name) {
+            return known;
+        }
         let ty = self.values.exprs[object];
         if self.is_dynamic(object, ty, "index") {
             return Ty::UNCHECKED;
@@ -115,11 +122,13 @@ impl Checker<'_, '_> {
         if self.is_dynamic(object, ty, "index") {
             return self.write_blindly(name, value);
         }
+        self.check_holders(object, Some(name), source, value);
         let written = self
             .on_members(ty, |checker, member| checker.write_member(member, name, source, value));
         if let Err(member) = written {
             let table = self.table_part(member);
-            if self.graph.table(table).is_some_and(|table| table.property(name).is_some()) {
+            let is_own = self.graph.table(table).is_some_and(|it| it.property(name).is_some());
+            if is_own || (self.graph.table(table).is_some() && self.lookup(table, name).is_some()) {
                 let message =
                     format!("the property `{name}` of {} is read-only", self.show(member));
                 return self.report(Diagnostic::error(self.ast[object].span, message));
@@ -196,7 +205,8 @@ impl Checker<'_, '_> {
         if (is_inferred || class_may_grow) && survey.assigned_fields.contains(name) {
             return Some(Ty::UNCHECKED);
         }
-        let is_plausible = survey.defined_fields.contains(name) || !is_called;
+        let is_plausible =
+            survey.defined_fields.contains(name) || !(is_called || self.is_named(member));
         match is_inferred {
             true if (self.is_lenient() && is_plausible) || is_empty => Some(Ty::UNCHECKED),
             true if is_union => Some(Ty::NIL),
@@ -227,10 +237,12 @@ impl Checker<'_, '_> {
             error = error
                 .note(format!("it is one member of {}; test which it is first", self.show(ty)));
         }
-        let class = self.metamethod(viewed, "__index").map(|class| self.view(class));
-        let tables = [Some(viewed), class].into_iter().filter_map(|ty| self.graph.table(ty?));
-        let error =
-            error.suggest(name, tables.flat_map(|table| &table.properties).map(|p| &*p.name));
+        if self.is_reporting() && self.may_suggest() {
+            let class = self.metamethod(viewed, "__index").map(|class| self.view(class));
+            let tables = [Some(viewed), class].into_iter().filter_map(|ty| self.graph.table(ty?));
+            let properties = tables.flat_map(|table| &table.properties);
+            error = error.suggest(name, properties.map(|property| &*property.name));
+        }
         self.report(error);
         Ty::UNCHECKED
     }
@@ -244,7 +256,12 @@ impl Checker<'_, '_> {
         }
         let own = self.graph.table(ty)?.property(name).map(|property| property.access);
         if self.graph.is_inferred_table(ty) {
-            let held = self.accumulate(own.and_then(|own| own.read), source, value);
+            let held = own.and_then(|own| own.read);
+            if let Some(held) = held.filter(|&held| self.changes_named_type(member, held, value)) {
+                self.expect(source, value, self.graph.widen(held));
+                return Some(());
+            }
+            let held = self.accumulate(held, source, value);
             self.graph.update_table(ty, |table| set_property(table, name, Access::both(held)));
             return Some(());
         }
@@ -252,13 +269,24 @@ impl Checker<'_, '_> {
             self.expect(source, value, own.write?);
         } else if self.metamethod(ty, "__newindex").is_none() {
             // What is not its own property is one of its items, or overrides one that it inherits.
-            let inherited = self.lookup(ty, name)?;
+            self.lookup(ty, name)?;
             let value = self.without_nil(value);
-            if self.graph.table(ty)?.metatable.is_none() {
-                self.expect(source, value, inherited);
+            if let &Table { metatable: None, indexer: Some(items), .. } = self.graph.table(ty)? {
+                self.expect(source, value, items.access.write?);
             }
         }
         Some(())
+    }
+
+    /// Whether a new kind of value is written to a field of a table that is named.
+    fn changes_named_type(&mut self, table: Ty, held: Ty, value: Ty) -> bool {
+        let [held, value] = [held, value].map(|ty| self.kinds(ty).and(Kinds::FALSY.others()));
+        self.is_named(table) && ![held, value].contains(&Kinds::NONE) && !held.overlaps(value)
+    }
+
+    /// Whether an inferred table is reached through an alias such as `typeof(new())`, which promises its fields.
+    fn is_named(&self, table: Ty) -> bool {
+        matches!(self.graph.node(table), Node::Use(..)) && self.code.mode != Mode::NonStrict
     }
 
     fn write_blindly(&mut self, name: &Name, value: Ty) {

@@ -2,7 +2,10 @@
 //!
 //! As in Luau itself, a call is trusted to leave these facts alone.
 
+use std::rc::Rc;
+
 use coil_types::Name;
+use fixedbitset::FixedBitSet;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 use smallvec::{SmallVec, smallvec};
@@ -14,6 +17,8 @@ use crate::graph::{Origin, Ty};
 
 /// Facts are kept for paths of at most this many keys.
 const LONGEST_PLACE: usize = 8;
+/// Each branch copies the facts, so only the latest are kept. A function has at most 200 locals.
+const MOST_FACTS: usize = 256;
 
 /// A variable, and the keys that lead from it to a part, as in `a.b[i]`.
 pub(super) type Place = SmallVec<[Key; 2]>;
@@ -24,13 +29,23 @@ pub(super) enum Key {
     /// A field, or as the first key a global.
     Name(Name),
     Number(u64),
+    /// The last key of a fact that says that a table is frozen.
+    Frozen,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq)]
 pub(super) struct Fact {
     pub ty: Ty,
     /// Whether it narrows a written union, so that joining it gives one again.
     pub is_firm: bool,
+    /// Which members of `ty`, a wide union, are left (see `tags`).
+    pub members: Option<Rc<FixedBitSet>>,
+}
+
+impl Fact {
+    pub(super) fn new(ty: Ty, is_firm: bool) -> Self {
+        Self { ty, is_firm, members: None }
+    }
 }
 
 #[derive(Clone, Default)]
@@ -45,8 +60,8 @@ impl Flow {
         Self { is_dead: true, ..Self::default() }
     }
 
-    pub(super) fn of_local(&self, local: LocalId) -> Option<Ty> {
-        self.facts.get(&[Key::Local(local)][..]).map(|fact| fact.ty)
+    pub(super) fn forget_oldest(&mut self) {
+        self.facts.drain(..self.facts.len().saturating_sub(MOST_FACTS));
     }
 
     /// Forgets the facts that mention a local of which `is_gone` holds.
@@ -84,11 +99,32 @@ impl Checker<'_, '_> {
     }
 
     /// The narrowed type of an expression here, if it has one.
-    pub(super) fn fact(&self, expr: ExprId) -> Option<Ty> {
+    pub(super) fn fact(&mut self, expr: ExprId) -> Option<Ty> {
         if self.code.flow.facts.is_empty() {
             return None;
         }
-        self.code.flow.facts.get(&self.place(expr)?).map(|fact| fact.ty)
+        self.fact_at(&self.place(expr)?)
+    }
+
+    pub(super) fn fact_at(&mut self, place: &[Key]) -> Option<Ty> {
+        let fact = self.code.flow.facts.get(place)?.clone();
+        Some(self.stated(&fact))
+    }
+
+    /// The narrowed type of a field of an object that has been inferred, if it has one.
+    pub(super) fn field_fact(&mut self, object: ExprId, name: &Name) -> Option<Ty> {
+        let mut place = self.place(object)?;
+        let is_narrowed = self.code.flow.facts.get(&place).is_some_and(|fact| fact.is_firm);
+        place.push(Key::Name(name.clone()));
+        let known = self.fact_at(&place)?;
+        if !is_narrowed {
+            return Some(known);
+        }
+        // What has been found of the object since may say more.
+        let members = self.leaves(self.values.exprs[object]);
+        let own: Option<Vec<_>> = members.into_iter().map(|it| self.lookup(it, name)).collect();
+        let own = own.map(|own| self.union_from(&own, Origin::Written));
+        Some(own.filter(|&own| !self.is_unchecked(own) && self.fits(own, known)).unwrap_or(known))
     }
 
     /// Notes an assignment, which ends what was known of the target and of all that depends on it.
@@ -109,10 +145,7 @@ impl Checker<'_, '_> {
         let mut joined = Flow::default();
         for (place, fact) in left.facts {
             let Some(other) = right.facts.get(&place) else { continue };
-            let is_firm = fact.is_firm || other.is_firm;
-            let origin = if is_firm { Origin::Written } else { Origin::Inferred };
-            let ty = self.union_from(&[fact.ty, other.ty], origin);
-            joined.facts.insert(place, Fact { ty, is_firm });
+            joined.facts.insert(place, self.either(&fact, other));
         }
         joined
     }
@@ -121,5 +154,16 @@ impl Checker<'_, '_> {
     pub(super) fn merge_flow(&mut self, other: Flow) {
         let here = std::mem::take(&mut self.code.flow);
         self.code.flow = self.join(here, other);
+    }
+
+    fn either(&mut self, left: &Fact, right: &Fact) -> Fact {
+        let is_firm = left.is_firm || right.is_firm;
+        if left.ty == right.ty {
+            let members = left.members.as_deref().zip(right.members.as_deref());
+            return Fact { ty: left.ty, is_firm, members: members.map(|(a, b)| Rc::new(a | b)) };
+        }
+        let types = [self.stated(left), self.stated(right)];
+        let origin = if is_firm { Origin::Written } else { Origin::Inferred };
+        Fact::new(self.union_from(&types, origin), is_firm)
     }
 }

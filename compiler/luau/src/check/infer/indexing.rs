@@ -30,6 +30,7 @@ impl Checker<'_, '_> {
         value: Ty,
     ) {
         let (ty, value) = (self.values.exprs[object], self.without_nil(value));
+        self.check_holders(object, None, source, value);
         if self.is_input(ty) || self.is_unchecked(ty) {
             self.values.blind_items = self.kinds(value).or(self.values.blind_items);
         }
@@ -47,7 +48,7 @@ impl Checker<'_, '_> {
         if self.graph.is_inferred_table(table) { self.unless_placeholder(item) } else { item }
     }
 
-    pub(super) fn without_nil(&mut self, ty: Ty) -> Ty {
+    pub(in crate::check) fn without_nil(&mut self, ty: Ty) -> Ty {
         self.filter(ty, &mut |_, member| if member == Ty::NIL { Ty::NEVER } else { member })
     }
 

@@ -12,6 +12,7 @@ mod expressions;
 mod fields;
 mod flow;
 mod functions;
+mod holders;
 mod indexing;
 mod inputs;
 mod loops;
@@ -19,10 +20,11 @@ mod operators;
 mod statements;
 mod strings;
 mod survey;
-mod switches;
+mod tags;
 
 use coil_source::{Diagnostic, Span};
 use coil_types::{Name, Pack, Tail};
+use indexmap::IndexSet;
 use la_arena::ArenaMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -30,7 +32,7 @@ use super::Checker;
 use super::relate::Kinds;
 use crate::ast::{AliasId, Ast, ExprId, FunctionId, LocalId, Mode, ModuleId, StatKind};
 use crate::graph::Ty;
-use flow::Flow;
+use flow::{Flow, Key};
 pub(super) use survey::declared_function;
 
 /// The types found for the program's variables and expressions.
@@ -54,13 +56,14 @@ pub(super) struct Values {
     successes: FxHashMap<ExprId, Pack<Ty>>,
     /// For the `ok` of `local ok, a, b = pcall(f)`, what `a` and `b` hold where it is true.
     guarded: FxHashMap<LocalId, Vec<(LocalId, Ty)>>,
+    promises: holders::Promises,
     builtins: FxHashMap<Ty, builtins::Builtin>,
     /// The functions without annotations that have branches, so may not need every argument.
     branching: FxHashSet<Ty>,
     /// What is known where each alias is declared, for any `typeof` in it.
     alias_flows: FxHashMap<AliasId, Flow>,
     /// Where a value of type `any` is operated on, and how.
-    pub dynamic_operations: Vec<(Span, &'static str)>,
+    pub dynamic_operations: IndexSet<(Span, &'static str)>,
 }
 
 impl Values {
@@ -146,9 +149,9 @@ impl Checker<'_, '_> {
         for &stat in body {
             let StatKind::Local { locals, .. } = &ast[stat].kind else { continue };
             for &local in locals {
-                if let (Some(held), Some(last)) =
-                    (self.values.type_of_local(local), self.code.flow.of_local(local))
-                    && ast[local].annotation.is_none()
+                if ast[local].annotation.is_none()
+                    && let Some(held) = self.values.type_of_local(local)
+                    && let Some(last) = self.fact_at(&[Key::Local(local)])
                 {
                     let held = self.union(&[held, last]);
                     self.values.locals.insert(local, held);
@@ -187,8 +190,9 @@ impl Checker<'_, '_> {
 
     /// Requires a value to fit a type that the program states.
     fn expect(&mut self, expr: ExprId, found: Ty, expected: Ty) {
-        if let Some(error) = self.misfit(expr, found, expected, self.code.mode == Mode::NonStrict) {
-            self.report(error);
+        match self.misfit(expr, found, expected, self.code.mode == Mode::NonStrict) {
+            Some(error) => self.report(error),
+            None => self.note_holder(expr, expected),
         }
     }
 
@@ -205,11 +209,16 @@ impl Checker<'_, '_> {
 
     /// Notes an operation on an `any`, and says whether nothing can be checked of it.
     fn is_dynamic(&mut self, expr: ExprId, ty: Ty, operation: &'static str) -> bool {
-        let ty = self.view(ty);
-        if ty == Ty::ANY && self.code.mode != Mode::NoCheck {
-            self.values.dynamic_operations.push((self.ast[expr].span, operation));
+        let is_any = self.holds_any(ty);
+        if is_any && self.code.mode != Mode::NoCheck {
+            self.values.dynamic_operations.insert((self.ast[expr].span, operation));
         }
-        matches!(ty, Ty::ANY | Ty::UNCHECKED | Ty::NEVER)
+        is_any || matches!(self.view(ty), Ty::UNCHECKED | Ty::NEVER)
+    }
+
+    /// Whether a type is `any`, or a union that comes to the same, such as `any?`.
+    fn holds_any(&mut self, ty: Ty) -> bool {
+        self.wide(ty).is_none() && self.leaves(ty).contains(&Ty::ANY)
     }
 
     /// Applies an operation to each member of a union, and gives what it made of those that allow it.
@@ -228,9 +237,7 @@ impl Checker<'_, '_> {
             }
         }
         match failed {
-            Some(member)
-                if results.is_empty() || !self.is_lenient() || self.is_written_union(ty) =>
-            {
+            Some(member) if results.is_empty() || !self.is_lenient() || self.is_binding(ty) => {
                 Err(member)
             }
             _ => Ok(results),

@@ -13,7 +13,7 @@ impl Checker<'_, '_> {
         let ty = self.infer(operand, None);
         if op == UnaryOp::Negate {
             return self.overloaded("__unm", &[operand]).unwrap_or_else(|| {
-                self.number_operand(operand, "negate");
+                self.number_operand(operand, verb_of("__unm"));
                 Ty::NUMBER
             });
         }
@@ -42,9 +42,9 @@ impl Checker<'_, '_> {
         for operand in [left, right] {
             if op == BinaryOp::Concat {
                 let text = self.text_or_number();
-                self.operand(operand, text, "concatenate");
+                self.operand(operand, text, verb_of(metamethod));
             } else {
-                self.number_operand(operand, "do arithmetic on");
+                self.number_operand(operand, verb_of(metamethod));
             }
         }
         if op == BinaryOp::Concat { Ty::STRING } else { Ty::NUMBER }
@@ -107,6 +107,13 @@ impl Checker<'_, '_> {
         if results.any(|&result| matches!(self.graph.shape(result), Some(Shape::Application { function, .. }) if name[2..] == **function)) {
             return Some(Ty::UNCHECKED);
         }
+        // An `any` may be a table with the metamethod.
+        let (types, verb) =
+            (Vec::from_iter(operands.iter().map(|&it| self.values.exprs[it])), verb_of(name));
+        if types.iter().any(|&ty| self.holds_any(ty)) {
+            operands.iter().zip(types).for_each(|(&it, ty)| _ = self.is_dynamic(it, ty, verb));
+            return Some(if name == "__concat" { Ty::STRING } else { Ty::UNCHECKED });
+        }
         let survey = &self.values.survey;
         let is_defined = survey.defined_fields.contains(name) || survey.uses_vectors;
         let mut is_possible = false;
@@ -126,5 +133,15 @@ impl Checker<'_, '_> {
             }
         }
         (is_defined && is_possible).then_some(Ty::UNCHECKED)
+    }
+}
+
+/// What an error says cannot be done to an operand.
+fn verb_of(metamethod: &str) -> &'static str {
+    match metamethod {
+        "__unm" => "negate",
+        "__concat" => "concatenate",
+        "__lt" | "__le" => "compare",
+        _ => "do arithmetic on",
     }
 }

@@ -32,6 +32,7 @@ impl Checker<'_, '_> {
             for cell in self.code.unsealed.split_off(unsealed) {
                 self.seal(cell);
             }
+            self.code.flow.forget_oldest();
             if self.is_exhausted() {
                 return;
             }
@@ -68,8 +69,11 @@ impl Checker<'_, '_> {
         self.values.locals.insert(local, declared);
         self.code.flow.forget_locals(|other| other == local);
         if annotation.is_none() && declaration.assigned && !declaration.assigned_in_closure {
-            let fact = Fact { ty, is_firm: self.is_written_union(ty) };
+            let fact = Fact::new(ty, self.is_written_union(ty));
             self.code.flow.facts.insert(smallvec![Key::Local(local)], fact);
+        }
+        if source.is_some_and(|source| self.is_freezing(source)) {
+            self.note_frozen(smallvec![Key::Local(local)]);
         }
         self.announce_methods(local, declared);
     }
@@ -227,11 +231,14 @@ impl Checker<'_, '_> {
             _ if !is_private && Kinds::FALSY.contains(self.kinds(ty)) => None,
             Some(declared) => self.narrowed_by_assignment(declared, ty),
             None if self.needs_fact(target, place) => {
-                Some(Fact { ty, is_firm: self.is_written_union(ty) })
+                Some(Fact::new(ty, self.is_written_union(ty)))
             }
             None => None,
         };
         self.overwrite(target, fact);
+        if let Some(place) = self.place(target).filter(|_| self.is_freezing(source)) {
+            self.note_frozen(place);
+        }
     }
 
     /// Whether a place without a declared type would be read as more than what it was just given.
@@ -254,16 +261,18 @@ impl Checker<'_, '_> {
             Kinds::ALL => Kinds::NIL.others(),
             kinds => kinds,
         };
-        let mut keep =
-            |c: &mut Self, member| if c.kinds(member).overlaps(kinds) { member } else { Ty::NEVER };
+        let value = self.view(ty);
+        let mut keep = |c: &mut Self, member| {
+            let has_other_tag = kinds == Kinds::TABLE && c.obvious_clash(value, member).is_some();
+            if c.kinds(member).overlaps(kinds) && !has_other_tag { member } else { Ty::NEVER }
+        };
         let narrowed = self.filter(declared, &mut keep);
-        (narrowed != declared && narrowed != Ty::NEVER)
-            .then_some(Fact { ty: narrowed, is_firm: true })
+        (narrowed != declared && narrowed != Ty::NEVER).then_some(Fact::new(narrowed, true))
     }
 
     fn branch(&mut self, arms: &[(ExprId, Block)], otherwise: Option<&Block>) {
         self.code.frame.has_branches = true;
-        let (after, is_exhaustive) = self.switch(arms).unwrap_or_else(|| self.arms(arms));
+        let (after, is_exhaustive) = self.arms(arms);
         match otherwise {
             Some(block) => self.block(block),
             None => self.code.flow.is_dead |= is_exhaustive,

@@ -137,6 +137,7 @@ impl Checker<'_, '_> {
             return Ok(());
         }
         let shared = values.items.len().min(places.items.len());
+        let ends_in_any = values.items.last().is_some_and(|&last| self.view(last) == Ty::ANY);
         for (position, (&value, &place)) in values.items.iter().zip(&places.items).enumerate() {
             search.descend(goal, step(position), value, place);
         }
@@ -167,7 +168,11 @@ impl Checker<'_, '_> {
                 return if are_nil && !is_open { Ok(()) } else { Err(Clash::Surplus(shared)) };
             }
             Tail::Spread(_) => {
-                let is_top = matches!(values.tail, Tail::Repeat(item) if self.is_unchecked(item));
+                // Nothing else can be cast to a generic pack, so a last `any` stands for one.
+                let is_top = match values.tail {
+                    Tail::Repeat(item) => self.is_unchecked(item),
+                    tail => tail == Tail::Closed && ends_in_any,
+                };
                 return verdict(is_top || (values.items.is_empty() && values.tail == places.tail));
             }
         };

@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use coil_types::{Access, Property, Shape, Table};
 use rustc_hash::FxHashSet;
 
-use super::Kinds;
+use super::{Goal, Kinds};
 use crate::check::Checker;
-use crate::graph::{Origin, Ty};
+use crate::graph::{Graph, Origin, Ty};
 
 /// An intersection of unions that multiplies out to more cases than this is left unchecked.
 const MOST_CASES: usize = 64;
@@ -19,17 +19,38 @@ impl Checker<'_, '_> {
         if !matches!(self.graph.shape(ty), Some(Shape::Intersection(_))) {
             return ty;
         }
+        if let Some(&known) = self.intersections.get(&ty) {
+            return known;
+        }
         if self.is_exhausted() {
             return Ty::UNCHECKED;
         }
         self.deeper(|checker| checker.intersect(ty)).unwrap_or(Ty::UNCHECKED)
     }
 
+    /// Whether a goal is `A & B <: A` for a table `A`, which holds even if `B` narrows a property of `A`.
+    pub(super) fn extends(&mut self, goal: Goal, table: Ty) -> bool {
+        let whole = self.unfold(goal.sub);
+        let names = |graph: &Graph, ty| {
+            let properties = &graph.table(ty)?.properties;
+            Some(Vec::from_iter(properties.iter().map(|property| property.name.clone())))
+        };
+        matches!(self.graph.shape(whole), Some(Shape::Intersection(_)))
+            && self.graph.table(table).is_some()
+            && self.flat_parts(whole).into_iter().any(|part| {
+                names(self.graph, part) == names(self.graph, table) && self.holds(goal, part, table)
+            })
+    }
+
     /// Distributes an intersection over its unions, and merges its written tables.
     fn intersect(&mut self, ty: Ty) -> Ty {
-        let mut cases = vec![vec![]];
+        let (mut cases, mut is_final) = (vec![vec![]], true);
         for part in self.flat_parts(ty) {
             let members = self.leaves(part);
+            is_final &= members.iter().all(|&member| {
+                let member = self.view(member);
+                member != Ty::UNCHECKED && !self.graph.is_mutable(member)
+            });
             if cases.len() * members.len() > MOST_CASES.max(members.len()) {
                 return Ty::UNCHECKED;
             }
@@ -40,7 +61,12 @@ impl Checker<'_, '_> {
         }
         let mut members: Vec<_> = cases.into_iter().map(|case| self.meet(&case)).collect();
         members.retain(|&member| member != Ty::NEVER);
-        self.graph.new_union(members, self.graph.origin(ty))
+        let result = self.graph.new_union(members, self.graph.origin(ty));
+        // A part that is a solved variable may yet be taken back.
+        if is_final && !self.graph.children(ty).into_iter().any(|it| self.graph.is_mutable(it)) {
+            self.intersections.insert(ty, result);
+        }
+        result
     }
 
     fn flat_parts(&mut self, ty: Ty) -> Vec<Ty> {

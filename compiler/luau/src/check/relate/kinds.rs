@@ -81,7 +81,10 @@ impl Checker<'_, '_> {
             Some(Shape::Signature(_)) if is_usage => Kinds::FUNCTION.or(Kinds::TABLE),
             Some(Shape::Signature(_)) => Kinds::FUNCTION,
             Some(Shape::Primitive(name)) => Kinds::named(name.as_bytes()),
-            Some(Shape::Union(_)) => self.fold_kinds(ty, Self::leaves, Kinds::NONE, Kinds::or),
+            Some(Shape::Union(_)) => match self.wide(ty) {
+                Some(wide) => wide.kinds,
+                None => self.fold_kinds(ty, Self::leaves, Kinds::NONE, Kinds::or),
+            },
             Some(Shape::Intersection(_)) => self.fold_kinds(
                 ty,
                 |checker, ty| checker.graph.children(ty),

@@ -13,6 +13,7 @@ mod kinds;
 mod mismatch;
 mod tables;
 mod unions;
+mod wide;
 
 use std::collections::VecDeque;
 
@@ -25,6 +26,7 @@ use crate::graph::{Node, Origin, Ty};
 pub(super) use functions::Surplus;
 pub(super) use kinds::Kinds;
 pub(super) use mismatch::{Clash, Mismatch};
+pub(super) use wide::WideUnions;
 
 /// The state of the attempts that are under way.
 #[derive(Default)]
@@ -123,10 +125,14 @@ impl Checker<'_, '_> {
         result
     }
 
+    pub(super) fn is_attempting(&self) -> bool {
+        self.relation.attempts > 0
+    }
+
     /// Changes a node in a way that a failed attempt takes back.
     pub(super) fn change(&mut self, ty: Ty, node: Node) {
         let old = self.graph.replace(ty, node);
-        if self.relation.attempts > 0 {
+        if self.is_attempting() {
             self.relation.trail.push((ty, old));
         }
     }
@@ -193,6 +199,9 @@ impl Checker<'_, '_> {
 
     /// The rules for two types that are neither variables nor tops.
     fn compare(&mut self, goal: Goal, sub: Ty, sup: Ty, search: &mut Search) -> Verdict {
+        if self.extends(goal, sup) {
+            return Ok(());
+        }
         match (self.graph.shape(sub), self.graph.shape(sup)) {
             (Some(Shape::Union(_)), _) => self.each_member(goal, sub, sup, search),
             (_, Some(Shape::Union(_))) => self.some_member(goal, sub, sup, search),
@@ -268,11 +277,15 @@ impl Checker<'_, '_> {
     }
 
     fn each_member(&mut self, goal: Goal, sub: Ty, sup: Ty, search: &mut Search) -> Verdict {
-        let shared: FxHashSet<_> = self.leaves(sup).into_iter().collect();
         let all = self.leaves(sub);
+        if all.contains(&Ty::ANY) {
+            search.refine(goal, Ty::ANY, goal.sup);
+            return Ok(());
+        }
+        let shared: FxHashSet<_> = self.leaves(sup).into_iter().collect();
         let others: Vec<_> =
             all.iter().copied().filter(|member| !shared.contains(member)).collect();
-        if goal.lenient && self.graph.origin(sub) != Origin::Written {
+        if goal.lenient && !self.is_binding(sub) {
             let fitting =
                 others.iter().filter(|&&member| self.holds(goal, member, goal.sup)).count();
             if fitting > 0 || others.len() < all.len() {
@@ -284,7 +297,7 @@ impl Checker<'_, '_> {
     }
 
     fn some_member(&mut self, goal: Goal, sub: Ty, sup: Ty, search: &mut Search) -> Verdict {
-        let mut members = self.leaves(sup);
+        let mut members = self.members_like(sup, sub);
         let kinds = self.kinds(sub);
         // An input that was tested before its use may be `false` as well as `nil`.
         if members.contains(&goal.sub)

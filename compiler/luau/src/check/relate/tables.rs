@@ -82,7 +82,10 @@ impl Checker<'_, '_> {
                 Some(found) => search.descend(goal, Step::Field(name.clone()), found, place),
                 None if own.is_some() => return Err(Clash::Access(name.clone(), "read")),
                 None if is_inferred && self.may_be_added(sub, name, is_demand, goal.lenient) => {}
-                None if (is_inferred || is_demand || wanted.write.is_none())
+                None if (is_inferred
+                    || is_demand
+                    || wanted.write.is_none()
+                    || self.is_lenient())
                     && self.holds(goal, Ty::NIL, place) => {}
                 None => return Err(Clash::MissingProperty(name.clone())),
             }
@@ -131,7 +134,13 @@ impl Checker<'_, '_> {
         let Some(given) = self.graph.table(sub).cloned() else { return Err(Clash::MissingIndexer) };
         let takes_names =
             origin == Origin::Written && self.kinds(wanted.key).overlaps(Kinds::STRING);
-        if is_inferred
+        // A record is commonly given to code that takes any dictionary.
+        let is_dictionary = takes_names
+            && given.indexer.is_none()
+            && wanted.access.read.is_some_and(|item| {
+                wanted.access.write.is_none() || self.is_cell(item) || self.is_unchecked(item)
+            });
+        if (is_inferred || is_dictionary)
             && takes_names
             && let Some(place) = wanted.access.read
         {
@@ -149,13 +158,15 @@ impl Checker<'_, '_> {
                 return Ok(());
             }
             let is_walked = origin != Origin::Written && self.view(wanted.key) != Ty::NUMBER;
-            let is_enough = is_inferred || is_walked || given.metatable.is_some();
+            let is_enough = is_inferred || is_dictionary || is_walked || given.metatable.is_some();
             return if is_enough { Ok(()) } else { Err(Clash::MissingIndexer) };
         };
         search.descend(goal, Step::Key, own.key, wanted.key);
         if let Some(place) = wanted.access.read {
             let found = own.access.read.ok_or_else(|| Clash::Access("[...]".into(), "read"))?;
             let found = if origin == Origin::Written { found } else { self.item_of(sub, own) };
+            // An item that may be `nil` where a table is made is then not there.
+            let found = if is_inferred && goal.lenient { self.without_nil(found) } else { found };
             // A number may only keep the place of a table that another function stores there.
             let may_be_replaced = (is_inferred && goal.lenient && found == Ty::NUMBER)
                 && self.values.blind_items.overlaps(Kinds::TABLE)

@@ -4,6 +4,7 @@ use coil_types::{Literal, Shape, Table};
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
+use crate::ast::Mode;
 use crate::check::Checker;
 use crate::graph::{Node, Origin, Ty};
 
@@ -57,7 +58,9 @@ impl Checker<'_, '_> {
             Node::Input { .. } => return viewed,
             _ => {}
         }
-        let Some(Shape::Union(_)) = self.graph.shape(viewed) else { return ty };
+        if !matches!(self.graph.shape(viewed), Some(Shape::Union(_))) || self.wide(ty).is_some() {
+            return ty;
+        }
         let members = self.leaves(viewed);
         if !members.iter().any(|&member| self.is_cell(member)) {
             return ty;
@@ -104,6 +107,11 @@ impl Checker<'_, '_> {
         let ty = self.view(ty);
         matches!(self.graph.shape(ty), Some(Shape::Union(_)))
             && self.graph.origin(ty) == Origin::Written
+    }
+
+    /// Whether a type is a union that a use must allow every member of, even outside strict code.
+    pub(in crate::check) fn is_binding(&mut self, ty: Ty) -> bool {
+        self.code.mode != Mode::NonStrict && self.is_written_union(ty)
     }
 
     /// A union in which no member is a subtype of another.
