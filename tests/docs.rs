@@ -46,6 +46,55 @@ fn the_first_command_of_the_readme_runs() {
 }
 
 #[test]
+fn the_examples_of_the_normal_form_are_equal_as_it_says() {
+    let folder = Folder::new();
+    folder.write("a.roc", format!("module []\n{}", blocks("docs/normal-form.md", "roc")[0]));
+    for name in ["Even", "Odd", "Led"] {
+        folder.coil(&["equiv", "a.roc", "Longs", name]).exits(0);
+    }
+    folder.write("a.luau", &blocks("docs/normal-form.md", "lua")[0]);
+    folder.coil(&["equiv", "a.luau", "Single", "Doubled"]).exits(0);
+}
+
+#[test]
+fn the_luau_pages_show_real_results() {
+    let folder = Folder::new();
+    folder.write("find.luau", &blocks("docs/luau.md", "lua")[0]);
+    let inferred = folder.coil(&["check", "--types", "find.luau"]).exits(0).stdout;
+    let shown = &blocks("docs/luau.md", "console")[0];
+    assert_eq!(*shown, format!("$ coil check --types find.luau\n{inferred}"));
+
+    let misused = repository("tests/programs/luau/types/promise_misused.luau");
+    let said = run(coil().arg("check").arg(misused), "").exits(1).stderr;
+    assert!(
+        blocks("docs/luau.md", "text")[0].lines().all(|line| said.contains(line.trim())),
+        "{said}"
+    );
+
+    let partial = &blocks("docs/type-functions.md", "lua")[0];
+    folder.write("partial.luau", partial);
+    let (_, result) = partial.trim_end().rsplit_once("-- ").unwrap();
+    folder.coil(&["equiv", "partial.luau", "Patch", result]).exits(0);
+
+    folder.write("area.luau", &blocks("docs/luau-native.md", "luau")[0]);
+    let areas = format!("{}\t6.25\n", std::f64::consts::PI * 2.25);
+    assert_eq!(folder.coil(&["run", "area.luau"]).exits(0).stdout, areas);
+}
+
+#[test]
+fn the_script_of_the_page_on_c_libraries_runs() {
+    let folder = Folder::new();
+    for name in ["Maker.roc", "Folder.roc", "main.c"] {
+        let path = format!("examples/c-libraries/{name}");
+        folder.write(&path, fs::read(repository(&path)).unwrap());
+    }
+    let script = format!("coil() {{ \"$0\" \"$@\"; }}\n{}", blocks("docs/c-libraries.md", "sh")[0]);
+    let mut shell = Command::new("sh");
+    shell.args(["-ec", &script]).arg(coil().get_program()).current_dir(folder.path(""));
+    assert!(run(&mut shell, "").exits(0).stdout.starts_with("sum 16\n"));
+}
+
+#[test]
 fn the_steps_of_the_embedding_page_build_a_program() -> Result<(), Box<dyn std::error::Error>> {
     let folder = Folder::new();
     let output = &folder.path("seven");
