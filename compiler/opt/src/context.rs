@@ -22,6 +22,8 @@ pub(crate) struct Context<'a> {
     pub(crate) types: &'a Types,
     pub(crate) constants: &'a Arena<Constant>,
     pub(crate) basic: Basic,
+    /// Whether an extern may call back into the program, which takes an export.
+    pub(crate) is_reentrant: bool,
     layouts: &'a Layouts,
 }
 
@@ -51,7 +53,8 @@ impl<'a> Unit<'a> {
 
     pub(crate) fn context(&self) -> Context<'_> {
         let Self { program, types, layouts, basic } = self;
-        Context { types, constants: &program.constants, basic: *basic, layouts }
+        let is_reentrant = !program.exports.is_empty();
+        Context { types, constants: &program.constants, basic: *basic, is_reentrant, layouts }
     }
 
     /// Runs a pass on every function, in parallel.
@@ -65,7 +68,7 @@ impl<'a> Unit<'a> {
         self.program.functions = functions;
     }
 
-    /// Lays out every type of the program. No pass after this one may make new types.
+    /// Lays out every type of the program. A later pass that makes a type must lay it out.
     pub(crate) fn compute_layouts(&mut self) -> Result<(), LayoutError> {
         let Basic { unit, bool, u32, u64 } = self.basic;
         let mut types = mentioned_types(self.program).chain([unit, bool, u32, u64]);

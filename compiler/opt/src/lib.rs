@@ -16,8 +16,8 @@ use coil_types::Types;
 
 use context::Unit;
 use passes::{
-    bypass, defunctionalize, flatten, hoist, inline, params, prune, specialize, statics, tail_cons,
-    take_items,
+    bypass, defunctionalize, flatten, hoist, inline, narrow, params, park, prune, specialize,
+    statics, tail_cons, take_items,
 };
 
 type Pass = (&'static str, fn(&mut Unit<'_>));
@@ -37,15 +37,17 @@ const PORTABLE: &[Pass] = &[
     ("inline", inline::run),
 ];
 
-/// These know the layouts, make no new types, and end with memory management made explicit.
+/// These know the layouts, and end with memory management made explicit.
 const LAID_OUT: &[Pass] = &[
     ("statics", statics::run),
     ("tail_cons", tail_cons::run),
     ("unroll", inline::unroll::run),
     ("heads", inline::heads::run),
+    ("narrow", narrow::run),
     ("flatten", flatten::run),
     ("hoist", hoist::run),
     ("take_items", take_items::run),
+    ("park", park::run),
     ("borrow", memory::infer_borrowing),
     ("peel", memory::peel),
     ("sink", memory::sink),

@@ -1,8 +1,11 @@
 //! Where values are still needed.
 
-use coil_ir::{Block, Function, Value};
+use coil_ir::{Block, Function, Inst, Value};
 
-use crate::edit::{defining_blocks, predecessors, terminator_uses, uses};
+use crate::analysis::storage::Storage;
+use crate::edit::{
+    defining_blocks, defining_insts, is_constant, predecessors, terminator_uses, uses,
+};
 use crate::table::Table;
 
 /// For each block, the values from elsewhere that it or a later block uses.
@@ -37,6 +40,19 @@ impl Liveness {
         Self(live)
     }
 
+    /// The liveness of the values that may hold references. Constants gather in the entry block and
+    /// are live nearly everywhere, but they need no counts, so they are left out.
+    pub(crate) fn of_counted(
+        function: &Function,
+        storage: Storage<'_>,
+        used: Vec<(Value, Block)>,
+    ) -> Self {
+        let defining = defining_insts(function);
+        let matters =
+            |value| is_variable(defining[value]) && storage.is_counted(function.values[value]);
+        Self::new(function, matters, used)
+    }
+
     /// What is live on entry to a block, in order, without its parameters.
     pub(crate) fn on_entry(&self, block: Block) -> &[Value] {
         &self.0[block]
@@ -46,6 +62,11 @@ impl Liveness {
     pub(crate) fn is_live(&self, value: Value, block: Block) -> bool {
         self.0[block].binary_search(&value).is_ok()
     }
+}
+
+/// Whether a value with this definition, or a parameter, is no constant.
+pub(crate) fn is_variable(definition: Option<&Inst>) -> bool {
+    definition.is_none_or(|inst| !is_constant(&inst.op, &inst.args))
 }
 
 /// Liveness within one block at a time. Its instructions are the steps from 0, and then comes its terminator.

@@ -1,8 +1,9 @@
 //! What memory management needs to know of layouts.
 
+use std::ops::Range;
+
 use coil_layout::{BoxedVariant, Cell, Layouts, Repr};
 use coil_types::{TypeId, Types};
-use std::ops::Range;
 
 use crate::context::payload_types;
 
@@ -21,6 +22,11 @@ impl<'a> Storage<'a> {
     /// Whether a value may hold a reference.
     pub(crate) fn is_counted(&self, ty: TypeId) -> bool {
         self.layouts.summary(ty).is_counted()
+    }
+
+    /// How many registers a value takes.
+    pub(crate) fn width(&self, ty: TypeId) -> u64 {
+        self.layouts.summary(ty).slot_count()
     }
 
     /// Whether a value of this variant may hold a reference.

@@ -36,6 +36,8 @@ pub(crate) struct Writes {
     written: Set<Place>,
     by_function: Table<FunctionId, Places>,
     by_closures: Places,
+    /// C may call the program's exports, and the closures that it has been given.
+    by_externs: Places,
 }
 
 impl Writes {
@@ -45,17 +47,23 @@ impl Writes {
             let stores = insts(function).filter(|inst| overwrites(&inst.op));
             written.extend(stores.filter_map(|inst| Place::of(function, &inst.op, &inst.args)));
         }
-        let mut writes =
-            Self { written, by_function: Table::new(&program.functions, 0), by_closures: 0 };
+        let mut writes = Self {
+            written,
+            by_function: Table::new(&program.functions, 0),
+            by_closures: 0,
+            by_externs: 0,
+        };
         if writes.written.is_empty() {
             return writes;
         }
-        // The first round finds what closures write, and the second tells those who call them.
+        // The first round finds what closures and exports write, and the second tells those who call them.
         let groups = Groups::direct(program);
         for _ in 0..2 {
             groups.iter().for_each(|group| writes.summarize(program, &group));
-            writes.by_closures = function_values(program)
-                .fold(0, |all, function| all | writes.by_function[function]);
+            let exports = program.exports.iter().map(|export| export.function);
+            let callable = function_values(program).chain(exports);
+            writes.by_closures = callable.fold(0, |all, id| all | writes.by_function[id]);
+            writes.by_externs = if program.exports.is_empty() { 0 } else { writes.by_closures };
         }
         writes
     }
@@ -72,6 +80,7 @@ impl Writes {
         match inst.op {
             Op::Call(callee) => self.by_function[callee],
             Op::CallClosure => self.by_closures,
+            Op::CallExtern(_) => self.by_externs,
             _ if overwrites(&inst.op) => self.place(function, inst),
             _ => 0,
         }

@@ -25,6 +25,9 @@ use crate::memory::reuse::Appetite;
 use crate::memory::roles::{Signatures, is_projection, is_update, is_view, takes_over};
 use crate::table::{Table, handles};
 
+/// Demand may creep round a ring of functions one at a time. After so many sweeps, the ring owns all.
+const SWEEP_LIMIT: usize = 64;
+
 /// How much a function wants a value for itself.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Demand {
@@ -65,7 +68,12 @@ pub(super) fn infer(program: &Program, context: Context<'_>, writes: &Writes) ->
     }
     let order: Vec<FunctionId> = inference.groups.iter().flatten().collect();
     let tail_groups = Groups::by_tail_calls(program);
+    let mut sweeps = 0;
     while handles(&program.functions).any(|id| inference.stale[id]) {
+        sweeps += 1;
+        if sweeps > SWEEP_LIMIT {
+            inference.own_unsettled_groups();
+        }
         for &id in &order {
             if std::mem::take(&mut inference.stale[id]) {
                 inference.follow_uses(id);
@@ -95,6 +103,13 @@ impl Inference<'_> {
                 self.signatures[id][position] = Ownership::Owned;
             }
             self.callers[id].iter().for_each(|&caller| self.stale[caller] = true);
+        }
+    }
+
+    fn own_unsettled_groups(&mut self) {
+        let unsettled = self.groups.iter().filter(|group| group.iter().any(|&id| self.stale[id]));
+        for id in unsettled.flatten().collect::<Vec<_>>() {
+            (0..self.demands[id].len()).for_each(|at| self.raise(id, at, Demand::Updated));
         }
     }
 
@@ -151,11 +166,7 @@ impl Inference<'_> {
         if !self.groups.is_recursive(id) {
             return passed;
         }
-        let liveness = Liveness::new(
-            function,
-            |value| self.storage.is_counted(function.values[value]),
-            vec![],
-        );
+        let liveness = Liveness::of_counted(function, self.storage, vec![]);
         let mut last_uses = LastUses::new(function);
         for (block, data) in function.blocks.iter().rev() {
             last_uses.enter(function, &liveness, block);

@@ -26,6 +26,8 @@ use crate::table::{Table, handles};
 
 /// The variant of a dead part is remembered while an ancestor this near is still to be released.
 const KNOWN_DEPTH: usize = 4;
+/// No more dead values than this wait to be settled, since each step looks at them all.
+const PENDING_LIMIT: usize = 64;
 
 pub(super) fn run(function: &mut Function, rules: &Rules<'_>) {
     if !function.values.values().any(|&ty| rules.storage.is_counted(ty)) {
@@ -72,8 +74,8 @@ pub(super) fn run(function: &mut Function, rules: &Rules<'_>) {
 pub(super) struct State {
     /// The values that have a reference of their own, dead or alive.
     pub(super) owned: Set<Value>,
-    /// Values that borrow from those. Some may have died or become owned since.
-    pub(super) parts: Vec<Value>,
+    /// Values that borrow from those, by their eldest ancestor. Some may have died or become owned since.
+    pub(super) parts: FxHashMap<Value, Operands>,
     pub(super) variants: FxHashMap<Value, u32>,
     pub(super) tokens: Vec<Token>,
     /// Sequences with an item taken out. One dies only on a path that never returns, and cannot be released.
@@ -142,7 +144,10 @@ impl Counter<'_> {
             self.state.variants = variants;
         }
         let mut parts = std::mem::take(&mut self.state.parts);
-        parts.retain(|&part| self.is_live(part));
+        parts.retain(|_, family| {
+            family.retain(|part| self.is_live(*part));
+            !family.is_empty()
+        });
         self.state.parts = parts;
         self.out.block = block;
         self.out.function.blocks[block].insts.clear();
@@ -186,7 +191,7 @@ impl Counter<'_> {
         match self.holders.of(value) {
             Holder::Itself => self.own(value),
             Holder::Parent(_) if self.holders.root(value) == Holder::Itself => {
-                self.state.parts.push(value)
+                self.state.parts.entry(self.holders.eldest(value)).or_default().push(value);
             }
             _ => {}
         }
@@ -206,8 +211,9 @@ impl Counter<'_> {
             tail_call(&self.source.blocks[block]).is_some_and(|call| call.result == inst.result);
         let is_call = matches!(inst.op, Op::Call(_) | Op::CallClosure);
         let is_writing = self.rules.writes.by(self.source, inst) != 0;
-        if !taken.is_empty() || is_update(&inst.op) || is_writing || self.cell_size(inst).is_some()
-        {
+        let wants_sole_owner =
+            !taken.is_empty() || is_update(&inst.op) || self.cell_size(inst).is_some();
+        if wants_sole_owner || is_writing || self.dead.len() > PENDING_LIMIT {
             self.settle(|_, _| true);
         } else if is_call {
             self.settle(|counter, value| is_tail_call || counter.live_parts(value).is_empty());

@@ -15,6 +15,9 @@ use crate::memory::Rules;
 use crate::memory::roles::{is_projection, takes_over};
 use crate::table::Table;
 
+/// A part that lies deeper than this takes a reference of its own, so that no lineage is long.
+const DEPTH_LIMIT: usize = 32;
+
 /// What keeps a value alive when it is defined.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Holder {
@@ -79,9 +82,14 @@ impl Holders {
         std::iter::successors(Some(value), |&value| self.parent(value))
     }
 
+    /// The end of a value's lineage.
+    pub(super) fn eldest(&self, value: Value) -> Value {
+        self.lineage(value).last().unwrap_or(value)
+    }
+
     /// The holder at the end of a value's lineage.
     pub(super) fn root(&self, value: Value) -> Holder {
-        self.holder[self.lineage(value).last().unwrap_or(value)]
+        self.holder[self.eldest(value)]
     }
 
     /// One round over the function. Holders start as `Nobody` and only move towards `Itself`.
@@ -125,7 +133,11 @@ impl Holders {
             Op::Constant(_) | Op::Memory(Memory::Hole) => Holder::Nobody,
             Op::Closure(_) if inst.args.is_empty() => Holder::Nobody,
             Op::LoadGlobal(_) => Holder::Outside,
-            _ if is_projection(&inst.op) => Holder::Parent(inst.args[0]),
+            _ if is_projection(&inst.op)
+                && self.lineage(inst.args[0]).nth(DEPTH_LIMIT).is_none() =>
+            {
+                Holder::Parent(inst.args[0])
+            }
             _ => Holder::Itself,
         };
         let is_load = matches!(inst.op, Op::Load(_) | Op::LoadGlobal(_));
@@ -213,7 +225,7 @@ impl Holders {
                 if written != 0 {
                     let lent = |value| {
                         let mut args = inst.args.iter().enumerate();
-                        matches!(inst.op, Op::Call(_))
+                        matches!(inst.op, Op::Call(_) | Op::CallExtern(_))
                             && args.any(|(at, &arg)| {
                                 arg == value && !takes_over(&inst.op, at, rules.signatures)
                             })

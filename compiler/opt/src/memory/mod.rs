@@ -85,12 +85,8 @@ struct Rules<'a> {
 }
 
 impl Rules<'_> {
-    /// The liveness of the values that may hold references.
+    /// The liveness of the values that may hold references. What a loop walks lives until it ends.
     fn liveness(&self, function: &Function) -> Liveness {
-        Liveness::new(
-            function,
-            |value| self.storage.is_counted(function.values[value]),
-            walks::walked_values(function),
-        )
+        Liveness::of_counted(function, self.storage, walks::walked_values(function))
     }
 }

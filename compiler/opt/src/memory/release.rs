@@ -9,6 +9,9 @@ use crate::memory::count::Counter;
 use crate::memory::reuse::Token;
 use crate::memory::roles::is_view;
 
+/// While more variants than this are known, they are not searched for the parts of a dying value.
+const KNOWN_LIMIT: usize = 64;
+
 /// A field of a value that may hold references.
 struct Field {
     /// How to read it.
@@ -44,14 +47,15 @@ impl<'a> Counter<'a> {
         if !self.lenders.contains(&value) {
             return vec![];
         }
-        let mut parts = std::mem::take(&mut self.state.parts);
+        let eldest = self.holders.eldest(value);
+        let mut parts = self.state.parts.remove(&eldest).unwrap_or_default();
         parts.retain(|part| self.is_live(*part) && !self.state.owned.contains(part));
         let holds = |other: &Value| {
             *other == value || self.is_live(*other) || self.state.owned.contains(other)
         };
         let is_near = |part: &Value| self.holders.lineage(*part).skip(1).find(holds) == Some(value);
         let found = parts.iter().copied().filter(is_near).collect();
-        self.state.parts = parts;
+        self.state.parts.insert(eldest, parts);
         found
     }
 
@@ -99,6 +103,7 @@ impl<'a> Counter<'a> {
     fn add_known_parts(&self, value: Value, heirs: &mut Vec<(Op, Value)>) {
         if self.is_doomed
             || !self.lenders.contains(&value)
+            || self.state.variants.len() > KNOWN_LIMIT
             || self.rules.storage.is_boxed(self.source.values[value])
         {
             return;

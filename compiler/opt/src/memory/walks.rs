@@ -12,6 +12,9 @@ use crate::edit::{defining_insts, is_loop_header, jump_args, predecessors};
 use crate::memory::roles::{is_barrier, is_projection};
 use crate::table::{Table, handles};
 
+/// A loop of more blocks is not looked into, so that a deep nest takes no more than linear time.
+const BODY_LIMIT: usize = 500;
+
 /// Each value that is walked, with the header of its loop.
 pub(super) fn walked_values(function: &Function) -> Vec<(Value, Block)> {
     let (sources, defining) = (predecessors(function), defining_insts(function));
@@ -79,7 +82,7 @@ fn loop_body(
     let mut next = 0;
     while let Some(&block) = body.get_index(next) {
         next += 1;
-        if block < header || !is_allowed(block) {
+        if block < header || next > BODY_LIMIT || !is_allowed(block) {
             return None;
         }
         if block != header {

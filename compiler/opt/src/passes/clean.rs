@@ -14,15 +14,18 @@ use crate::edit::{
 };
 use crate::table::{Table, handles};
 
+/// Dropping a choice kills its test, and then the choice around it can go. So many levels are followed.
+const CHOICE_ROUNDS: usize = 8;
+
 pub(crate) fn run(function: &mut Function) {
     order_blocks(function);
     if split_edges(function) {
         order_blocks(function);
     }
-    loop {
+    for round in 0.. {
         remove_trivial_params(function);
         remove_dead_code(function);
-        if !shorten_jumps(function) {
+        if !shorten_jumps(function, round < CHOICE_ROUNDS) {
             break;
         }
         order_blocks(function);
@@ -132,8 +135,8 @@ fn needed_values(function: &Function) -> Table<Value, bool> {
     needed
 }
 
-/// Skips blocks that only jump on or return, and choices whose edges all do the same.
-fn shorten_jumps(function: &mut Function) -> bool {
+/// Skips blocks that only jump on or return, and perhaps choices whose edges all do the same.
+fn shorten_jumps(function: &mut Function, drop_choices: bool) -> bool {
     let (sources, escaping) = (predecessors(function), escaping_values(function));
     let can_skip = |function: &Function, block: Block| {
         let data = &function.blocks[block];
@@ -148,6 +151,9 @@ fn shorten_jumps(function: &mut Function) -> bool {
     let mut changed = false;
     for block in handles(&function.blocks).rev() {
         let terminator = &function.blocks[block].terminator;
+        if !drop_choices && terminator.operand().is_some() {
+            continue;
+        }
         let mut outcomes = terminator.edges().map(|edge| {
             can_skip(function, edge.to).then(|| follow(&function.blocks[edge.to], &edge.args))
         });

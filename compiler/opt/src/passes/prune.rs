@@ -54,7 +54,8 @@ impl Reached {
             match op {
                 Op::Call(id) | Op::Closure(id) if !reached.functions[id] => {
                     reached.functions[id] = true;
-                    work.extend(insts(&program.functions[id]).map(|inst| inst.op.clone()));
+                    let ops = insts(&program.functions[id]).map(|inst| &inst.op);
+                    work.extend(ops.filter(|op| names_item(op)).cloned());
                 }
                 Op::Constant(id) if !reached.constants[id] => {
                     reached.constants[id] = true;
@@ -72,6 +73,10 @@ impl Reached {
         }
         reached
     }
+}
+
+fn names_item(op: &Op) -> bool {
+    matches!(op, Op::Call(_) | Op::Closure(_) | Op::Constant(_) | Op::CallExtern(_))
 }
 
 /// Keeps the items that were reached, and gives their new handles.

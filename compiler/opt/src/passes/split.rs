@@ -7,10 +7,10 @@
 use coil_ir::{Block, Function, Op, Operands, Value};
 use coil_types::{TypeId, Types};
 
+use crate::analysis::flow::Outcomes;
 use crate::context::{Context, field_types, payload_types};
 use crate::edit::{Cursor, defining_insts, insts, jump_args, jump_mut, predecessors, use_counts};
 use crate::passes::clean;
-use crate::passes::thread::earlier_outcome;
 use crate::table::{Table, handles};
 
 /// A record is split until it has this many parts.
@@ -121,7 +121,7 @@ fn common_variants(
     sources: &Table<Block, Vec<Block>>,
 ) -> Table<Value, Option<u32>> {
     let (defining, counts) = (defining_insts(function), use_counts(function));
-    let mut whole_uses = counts.clone();
+    let (outcomes, mut whole_uses) = (Outcomes::new(function), counts.clone());
     for read in insts(function).filter(|inst| matches!(inst.op, Op::Payload { .. })) {
         whole_uses[read.args[0]] -= 1;
     }
@@ -135,7 +135,7 @@ fn common_variants(
                         Some(variant)
                     }
                     _ if whole_uses[param] == 0 => {
-                        earlier_outcome(function, sources, source, arg).map(|key| key as u32)
+                        outcomes.before(source, arg).map(|key| key as u32)
                     }
                     _ => None,
                 }

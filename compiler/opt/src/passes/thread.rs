@@ -11,6 +11,7 @@ use coil_ir::scalar::{Kind, evaluate};
 use coil_ir::{Block, Data, Dominators, Edge, Function, Inst, Op, Terminator, Value};
 use rustc_hash::FxHashMap;
 
+use crate::analysis::flow::{Outcomes, keyed_edges};
 use crate::context::Context;
 use crate::edit::{
     defining_blocks, defining_insts, definitions, is_loop_header, jump_args, predecessors,
@@ -24,9 +25,6 @@ use crate::table::Table;
 const COPY_LIMIT: usize = 8;
 /// How many instructions back a tested value is traced.
 const TRACE_DEPTH: u32 = 4;
-
-/// How many choices back an earlier test of the same value is looked for.
-const LOOK_BACK: usize = 4;
 
 /// Says whether it changed anything.
 pub(crate) fn run(function: &mut Function, context: Context<'_>) -> bool {
@@ -62,8 +60,13 @@ impl Shortcut {
         let join = &function.blocks[self.join];
         let args = jump_args(&function.blocks[self.source]).iter().copied();
         let mut copies: FxHashMap<Value, Value> = join.params.iter().copied().zip(args).collect();
-        let exit = join.terminator.edges().nth(self.exit).cloned();
-        let terminator = exit.map_or(Terminator::Unreachable, Terminator::Jump);
+        let exit = match &join.terminator {
+            Terminator::Switch { cases, default, .. } => {
+                cases.get(self.exit).map(|(_, edge)| edge).or(default.as_ref())
+            }
+            branch => branch.edges().nth(self.exit),
+        };
+        let terminator = exit.cloned().map_or(Terminator::Unreachable, Terminator::Jump);
         let mut copy = coil_ir::BlockData { params: vec![], insts: join.insts.clone(), terminator };
         for inst in &copy.insts {
             copies.insert(inst.result, function.values.alloc(function.values[inst.result]));
@@ -76,7 +79,7 @@ impl Shortcut {
 
 fn find_shortcuts(function: &Function, context: Context<'_>) -> Vec<Shortcut> {
     let (sources, defining) = (predecessors(function), defining_insts(function));
-    let mut shortcuts = vec![];
+    let (outcomes, mut shortcuts) = (Outcomes::new(function), vec![]);
     for (join, data) in function.blocks.iter() {
         let (Terminator::Branch(tested, _) | Terminator::Switch { on: tested, .. }) =
             data.terminator
@@ -89,45 +92,36 @@ fn find_shortcuts(function: &Function, context: Context<'_>) -> Vec<Shortcut> {
         {
             continue;
         }
+        let exits = Exits::new(&data.terminator);
         for &source in &sources[join] {
             let args = jump_args(&function.blocks[source]);
             let path = Path { function, context, defining: &defining, params: &data.params, args };
             let exit = path
                 .number(tested, TRACE_DEPTH)
-                .or_else(|| earlier_outcome(function, &sources, source, path.passed(tested)))
-                .and_then(|key| exit_for(&data.terminator, key));
+                .or_else(|| outcomes.before(source, path.passed(tested)))
+                .and_then(|key| exits.for_key(key));
             shortcuts.extend(exit.map(|exit| Shortcut { source, join, exit }));
         }
     }
     shortcuts
 }
 
-/// What a choice on the way to `block`, since the last join, has found a value to be.
-pub(crate) fn earlier_outcome(
-    function: &Function,
-    sources: &Table<Block, Vec<Block>>,
-    block: Block,
-    value: Value,
-) -> Option<i128> {
-    let only_source =
-        |&block: &Block| if let [source] = sources[block][..] { Some(source) } else { None };
-    std::iter::successors(Some(block), only_source).take(LOOK_BACK).find_map(|arm| match &function
-        .blocks[only_source(&arm)?]
-    .terminator
-    {
-        Terminator::Branch(on, [yes, _]) if *on == value => Some((yes.to == arm).into()),
-        Terminator::Switch { on, cases, .. } if *on == value => {
-            cases.iter().find(|(_, edge)| edge.to == arm).map(|&(key, _)| key)
-        }
-        _ => None,
-    })
+/// The number of the edge that a choice takes for each key.
+struct Exits {
+    cases: FxHashMap<i128, usize>,
+    default: Option<usize>,
 }
 
-fn exit_for(terminator: &Terminator, key: i128) -> Option<usize> {
-    let Terminator::Switch { cases, default, .. } = terminator else {
-        return Some(usize::from(key == 0));
-    };
-    cases.iter().position(|&(case, _)| case == key).or(default.as_ref().map(|_| cases.len()))
+impl Exits {
+    fn new(choice: &Terminator) -> Self {
+        let cases: FxHashMap<_, _> = keyed_edges(choice).map(|(key, _)| key).zip(0..).collect();
+        let default = choice.edges().nth(cases.len()).map(|_| cases.len());
+        Self { cases, default }
+    }
+
+    fn for_key(&self, key: i128) -> Option<usize> {
+        self.cases.get(&key).copied().or(self.default)
+    }
 }
 
 /// The values of a join, as they are when it is entered with certain arguments.

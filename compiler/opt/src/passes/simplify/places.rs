@@ -37,6 +37,7 @@ impl Simplifier<'_> {
     pub(super) fn track_places(&mut self, op: &Op, args: &[Value], result: Value) {
         match (op, Place::of(self.function, op, args)) {
             (Op::Call(_) | Op::CallClosure, _) => self.contents.clear(),
+            (Op::CallExtern(_), _) if self.context.is_reentrant => self.contents.clear(),
             (Op::Cell, _) if matches!(self.shape(result), Shape::Ref(_)) => {
                 for (field, &value) in (0..).zip(args) {
                     self.note(Place::Field(self.type_of(result), field), Some(result), value);
