@@ -18,6 +18,7 @@ pub use declare::{Datum, Kind, Service};
 const TOPICS: &[&[Service]] = &[
     console::SERVICES,
     luau::format::SERVICES,
+    luau::noise::SERVICES,
     luau::numbers::SERVICES,
     luau::patterns::SERVICES,
     math::SERVICES,

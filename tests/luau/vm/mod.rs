@@ -9,7 +9,7 @@ use std::{fs, iter};
 
 use mlua::{Function, Lua, LuaString, Variadic};
 
-use crate::support::{Folder, check_each, repository, run_native, seeds, targets};
+use crate::support::{Folder, check_each, join, repository, run_native, seeds, targets};
 
 /// `tests/programs.rs` holds coil to the `.out` files. This holds those files to the VM.
 #[test]
@@ -27,23 +27,63 @@ fn the_expected_outputs_are_those_of_the_vm() {
 #[test]
 fn generated_programs_print_what_the_vm_prints() {
     check_each(seeds(4), |&seed| {
-        let (source, folder) = (generator::program(seed), Folder::new());
-        let path = folder.write("generated.luau", &source);
-        let (expected, error) = run_in_vm(&path);
-        let target = targets()[seed as usize % targets().len()];
-        let ran = run_native(&path, target, &["--heap-stats"], "");
-        let lines = iter::zip(ran.stdout.lines(), expected.lines());
-        let difference = lines.into_iter().find(|(ours, theirs)| ours != theirs);
-        assert!(
-            ran.stdout == expected,
-            "{source}\n{}\nours and theirs: {difference:?}",
-            ran.stderr
-        );
-        match error {
-            Some(message) => assert!(ran.exits(1).stderr.contains(&message), "{source}\n{message}"),
-            None => drop(ran.exits(0).frees_everything()),
-        }
+        agrees_with_the_vm(&generator::program(seed), seed as usize);
     });
+}
+
+/// These are past the sizes at which constructors, unions and scopes are compiled another way.
+#[test]
+fn large_programs_print_what_the_vm_prints() {
+    let list = |count, item: fn(usize) -> String| join((0..count).map(item));
+    let lines = |count, line: fn(usize) -> String| (0..count).map(line).collect::<String>();
+    let programs = [
+        format!(
+            "local t = {{ {}, 'text', 0.5, size = 1, [2] = 'x', table.unpack({{ 1, 2 }}) }}
+            print(t.size, table.concat(t, ' '))",
+            list(300, |n| format!("zero + {n}"))
+        ),
+        format!(
+            "local t = {{ {}, ['a' .. zero] = 1 }} for i = 0, 600 do print(t[i], t.a0) end",
+            list(300, |n| format!("[zero + {}] = {n}", n * n % 601))
+        ),
+        format!(
+            "for _, node in {{ {} }} do print(node.kind, node.v0, node.v70, node.v149) end",
+            list(150, |n| format!("{{ kind = 'k{n}', v{n} = zero + {n} }}"))
+        ),
+        format!(
+            "local x0 = zero {} print(x150, x3, (function() return x70 end)())",
+            lines(150, |n| format!("local x{} = if x{n} > 3 then 1 else x{n} + 2\n", n + 1))
+        ),
+    ];
+    check_each(programs.iter().enumerate(), |(index, program)| {
+        agrees_with_the_vm(
+            &format!("--!nocheck\nlocal zero = select('#', ...)\n{program}"),
+            *index,
+        );
+    });
+}
+
+#[test]
+fn a_value_of_too_many_functions_is_refused() {
+    let (folder, functions) = (Folder::new(), "function() end,".repeat(10_001));
+    folder.write("many.luau", format!("--!nocheck\nprint(#{{ {functions} }})"));
+    let said = folder.coil(&["build", "many.luau"]).exits(1).stderr;
+    assert!(said.contains("more than 10000 functions") && said.contains("many.luau:2:"), "{said}");
+}
+
+/// Programs take turns on the targets.
+fn agrees_with_the_vm(source: &str, turn: usize) {
+    let folder = Folder::new();
+    let path = folder.write("generated.luau", source);
+    let (expected, error) = run_in_vm(&path);
+    let ran = run_native(&path, targets()[turn % targets().len()], &["--heap-stats"], "");
+    let mut lines = iter::zip(ran.stdout.lines(), expected.lines());
+    let difference = lines.find(|(ours, theirs)| ours != theirs);
+    assert!(ran.stdout == expected, "{source}\n{}\nours and theirs: {difference:?}", ran.stderr);
+    match error {
+        Some(message) => assert!(ran.exits(1).stderr.contains(&message), "{source}\n{message}"),
+        None => drop(ran.exits(0).frees_everything()),
+    }
 }
 
 /// What a program prints, and the message of the error that ends it, if one does.

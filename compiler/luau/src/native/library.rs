@@ -8,13 +8,15 @@
 //!   call, unless it is marked `@noinline`. `@cold` keeps the optimizer from inlining it as well.
 //! - A parameter of type `Literal` gets a specialization for each constant string.
 //!
-//! It is not type-checked. In its annotations `Table` is any table, and `Values` is a list of values
+//! A call of a public function must have a value, if only `nil`, for each parameter up to the first
+//! optional one. Otherwise the library is not type-checked. In its annotations `Table` is any table, and `Values` is a list of values
 //! from `raw.listed`.
 
 use coil_ir::Context;
+use coil_types::Name;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::ast::{Ast, ExprId, ExprKind, ModuleId, StatKind};
+use crate::ast::{Ast, ExprId, ExprKind, FunctionId, LocalId, ModuleId, StatKind, TypeKind};
 use crate::syntax::parse_module;
 
 macro_rules! files {
@@ -23,21 +25,22 @@ macro_rules! files {
     };
 }
 
-const FILES: [(&str, &str); 13] = files!(
-    "base", "bit32", "buffer", "errors", "format", "math", "operator", "pattern", "sort",
+const FILES: [(&str, &str); 14] = files!(
+    "base", "bit32", "buffer", "errors", "format", "math", "operator", "pack", "pattern", "sort",
     "storage", "string", "table", "utf8"
 );
 
-const PUBLIC_NAMESPACES: [&str; 7] = ["bit32", "buffer", "math", "os", "string", "table", "utf8"];
+/// The table of the library's globals.
+pub(super) const GLOBALS: &str = "_G";
+
+const PUBLIC_NAMESPACES: [&str; 8] =
+    [GLOBALS, "bit32", "buffer", "math", "os", "string", "table", "utf8"];
 
 /// The parts of Luau's library that coil does not have, and what to write instead.
-const REFUSED: [(&[&str], &str); 9] = [
+const REFUSED: [(&[&str], &str); 8] = [
     (&["coroutine"], "keep the state in a table or a closure, and call a function for each step"),
     (&["loadstring"], "put the code in a file, and `require` it"),
-    (
-        &["getfenv", "setfenv", "_G"],
-        "share values through a module's table, or pass them as arguments",
-    ),
+    (&["getfenv", "setfenv"], "share values through a module's table, or pass them as arguments"),
     (&["debug"], "pass what you need to know as an argument"),
     (&["newproxy"], "use a table with a metatable"),
     (
@@ -45,24 +48,28 @@ const REFUSED: [(&[&str], &str); 9] = [
         "remove the call: memory is freed at once, and `--heap-stats` measures it",
     ),
     (&["vector", "integer"], "use numbers, or a table of numbers"),
-    (&["string.pack", "string.unpack", "string.packsize"], "use the `buffer` library"),
-    (&["math.noise", "os.date", "require"], "write the function in Luau"),
+    (&["os.date", "require"], "write the function in Luau"),
 ];
 
+#[derive(Default)]
 pub(super) struct Library {
     pub modules: Vec<ModuleId>,
     /// By names such as `print` and `math.floor`.
     definitions: FxHashMap<String, ExprId>,
     namespaces: FxHashSet<String>,
+    required: FxHashMap<FunctionId, Required>,
+}
+
+/// The arguments that a public function cannot do without.
+pub(super) struct Required {
+    pub function: Name,
+    /// What the VM says that it expects of each. It is empty where any value will do.
+    pub kinds: Vec<&'static str>,
 }
 
 impl Library {
     pub(super) fn load(ast: &mut Ast, context: &mut Context<'_>) -> Option<Self> {
-        let mut library = Self {
-            modules: vec![],
-            definitions: FxHashMap::default(),
-            namespaces: FxHashSet::default(),
-        };
+        let mut library = Self::default();
         for (name, text) in FILES {
             let file = context.sources.add(name, text);
             let parsed =
@@ -83,12 +90,13 @@ impl Library {
         self.definitions.get(name).copied()
     }
 
+    /// Users do not see the internal namespaces.
     pub(super) fn is_namespace(&self, name: &str, seen_from_library: bool) -> bool {
-        if seen_from_library {
-            self.namespaces.contains(name)
-        } else {
-            PUBLIC_NAMESPACES.contains(&name)
-        }
+        PUBLIC_NAMESPACES.contains(&name) || seen_from_library && self.namespaces.contains(name)
+    }
+
+    pub(super) fn required(&self, function: FunctionId) -> Option<&Required> {
+        self.required.get(&function)
     }
 
     /// What to write instead of a part of Luau's library, if it is one that coil lacks.
@@ -97,16 +105,45 @@ impl Library {
     }
 
     fn define(&mut self, ast: &Ast, target: ExprId, value: ExprId) {
-        let name = match &ast[target].kind {
-            ExprKind::Global(name) => name.to_string(),
+        let (namespace, name) = match &ast[target].kind {
+            ExprKind::Global(name) => (GLOBALS, name),
             ExprKind::Field { object, name }
                 if let ExprKind::Global(namespace) = &ast[*object].kind =>
             {
-                self.namespaces.insert(namespace.to_string());
-                format!("{namespace}.{}", name.name)
+                (&**namespace, &name.name)
             }
             _ => unreachable!("the library only defines globals and their fields"),
         };
-        self.definitions.insert(name, value);
+        if let ExprKind::Function(function) = ast[value].kind
+            && PUBLIC_NAMESPACES.contains(&namespace)
+        {
+            let kinds = ast[function].params.iter().map_while(|&param| expected(ast, param));
+            self.required
+                .insert(function, Required { function: name.clone(), kinds: kinds.collect() });
+        }
+        self.namespaces.insert(namespace.into());
+        self.definitions.insert(member_name(namespace, name), value);
     }
+}
+
+/// `math.pi`, or just `print` for a global.
+pub(super) fn member_name(namespace: &str, name: &str) -> String {
+    if namespace == GLOBALS { name.into() } else { format!("{namespace}.{name}") }
+}
+
+/// What the VM calls the argument for a parameter, unless it is optional.
+fn expected(ast: &Ast, param: LocalId) -> Option<&'static str> {
+    Some(match &ast[ast[param].annotation?].kind {
+        TypeKind::Function { .. } => "function",
+        TypeKind::Named { name, .. } => match &*name.name {
+            "number" | "Selector" => "number",
+            "string" | "Literal" => "string",
+            "buffer" => "buffer",
+            "Table" => "table",
+            "Metatable" => "nil or table",
+            "Replacement" => "string/function/table",
+            _ => "",
+        },
+        _ => return None,
+    })
 }

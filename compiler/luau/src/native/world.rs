@@ -5,7 +5,8 @@ use std::collections::VecDeque;
 use coil_ir::{Builder, FunctionId, Op, Program, Terminator};
 use coil_source::{Diagnostic, FileId, Sources, Span};
 use coil_types::Types;
-use rustc_hash::FxHashMap;
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::flow::{Atom, Call, ClassId, Facts, InstanceId, Instances, Place, Sharing, Status, Ty};
 use super::library::Library;
@@ -16,6 +17,8 @@ use super::walk::Walk;
 use crate::ast::Ast;
 
 const MAX_INSTANCES: usize = 100_000;
+/// How many kinds of values one variable or field may have. Only functions and classes get so far.
+const MAX_KINDS: usize = 10_000;
 /// The analysis may look at so many expressions for each one in the program, and a fixed number more.
 const STEPS_PER_EXPRESSION: u64 = 2_000;
 const BASE_STEPS: u64 = 40_000_000;
@@ -27,7 +30,7 @@ pub(super) struct World<'a> {
     pub library: &'a Library,
     pub sources: &'a Sources,
     /// The user's files, the root first.
-    pub files: Vec<FileId>,
+    pub files: IndexSet<FileId, FxBuildHasher>,
     pub facts: Facts,
     pub instances: Instances,
     /// The class of the cells that each place allocates.
@@ -38,7 +41,7 @@ pub(super) struct World<'a> {
     /// What cannot be compiled. It is collected while writing, so code that never runs does not count.
     pub refusals: Vec<Diagnostic>,
     /// How many more expressions the analysis may look at.
-    pub steps_left: u64,
+    steps_left: u64,
     exceeded: Option<Diagnostic>,
     queue: VecDeque<InstanceId>,
 }
@@ -51,7 +54,7 @@ impl<'a> World<'a> {
         sources: &'a Sources,
         types: &'a mut Types,
     ) -> Self {
-        let files: Vec<FileId> =
+        let files: IndexSet<FileId, FxBuildHasher> =
             ast.load_order.iter().rev().map(|&module| ast[module].file).collect();
         let mut output = Output::new(types);
         output.program.files =
@@ -106,12 +109,33 @@ impl<'a> World<'a> {
         }
     }
 
+    /// Counts a step of the analysis, for the code at `span`. Past a limit the walk must stop.
+    pub(super) fn step(&mut self, span: Span) -> Option<()> {
+        self.steps_left = self.steps_left.saturating_sub(1);
+        let limit = match () {
+            _ if self.exceeded.is_some() => return None,
+            _ if self.instances.count() > MAX_INSTANCES => {
+                format!("this program needs more than {MAX_INSTANCES} specialized functions")
+            }
+            _ if self.facts.kinds.largest > MAX_KINDS => {
+                format!("a value may be any of more than {MAX_KINDS} functions or classes")
+            }
+            _ if self.steps_left == 0 => format!(
+                "the analysis of this program takes more than {STEPS_PER_EXPRESSION} steps for each expression"
+            ),
+            _ => return Some(()),
+        };
+        let error = Diagnostic::error(span, limit).label("the limit was reached for this code");
+        self.exceeded = Some(error.help("give its variables and fields fewer kinds of values"));
+        None
+    }
+
     fn analyze(&mut self, id: InstanceId) {
         self.note_woken();
         self.instances[id].status = Status::Current;
         if self.exceeded.is_none() {
             Walk::analyze(self, id);
-            self.check_limits(self.instances[id].origin);
+            self.step(self.instances[id].origin);
         }
         self.note_woken();
     }
@@ -155,21 +179,6 @@ impl<'a> World<'a> {
                 self.queue.push_back(id);
             }
         }
-    }
-
-    fn check_limits(&mut self, origin: Span) {
-        let limit = match () {
-            _ if self.instances.count() > MAX_INSTANCES => {
-                format!("this program needs more than {MAX_INSTANCES} specialized functions")
-            }
-            _ if self.steps_left == 0 => format!(
-                "the analysis of this program takes more than {STEPS_PER_EXPRESSION} steps for each expression"
-            ),
-            _ => return,
-        };
-        let error = Diagnostic::error(origin, limit).label("the limit was reached for this code");
-        self.exceeded
-            .get_or_insert(error.help("give its variables and fields fewer kinds of values"));
     }
 
     fn entry(&mut self, main: FunctionId) -> FunctionId {

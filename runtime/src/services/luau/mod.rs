@@ -5,6 +5,7 @@
 
 pub(super) mod format;
 mod matcher;
+pub(super) mod noise;
 pub(super) mod numbers;
 pub(super) mod patterns;
 

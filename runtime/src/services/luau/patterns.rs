@@ -20,9 +20,6 @@ services! {
             _ => (pattern, subject.len()),
         };
         LAST.with_borrow_mut(|captures| match find(subject, pattern, from as usize..=last, captures) {
-            Ok(Some(_)) if captures.all[..=captures.count].iter().any(|it| matches!(it, Capture::Open(_))) => {
-                complain("unfinished capture")
-            }
             Ok(start) => start.map_or(-1, |start| start as i64),
             Err(message) => complain(message),
         })
@@ -43,9 +40,13 @@ services! {
         start as i64
     }
 
-    /// -1 for a position.
+    /// -1 for a position. It fails for a capture that the pattern never closes.
     fn coil_luau_capture_end(index: i64) -> i64 {
-        if let Capture::Closed(_, end) = capture(index as usize) { end as i64 } else { -1 }
+        match capture(index as usize) {
+            Capture::Closed(_, end) => end as i64,
+            Capture::Position(_) => -1,
+            Capture::Open(_) => complain("unfinished capture"),
+        }
     }
 
     /// Whether the `%`s of a replacement fit the last match.
@@ -55,6 +56,9 @@ services! {
             match bytes.next() {
                 Some(digit @ b'0'..=b'9') if i64::from(digit - b'0') > coil_luau_capture_count().max(1) => {
                     return complain("invalid capture index");
+                }
+                Some(digit @ b'1'..=b'9') if matches!(named_capture(*digit), Capture::Open(_)) => {
+                    return complain("unfinished capture");
                 }
                 Some(b'0'..=b'9' | b'%') => {}
                 _ => return complain("invalid use of '%' in replacement string"),
@@ -71,7 +75,7 @@ services! {
                 text.push(byte);
                 continue;
             };
-            match capture(usize::from(digit - b'0').min(coil_luau_capture_count() as usize)) {
+            match named_capture(digit) {
                 Capture::Closed(start, end) => text.extend(&subject[start..end]),
                 Capture::Open(at) | Capture::Position(at) => text.extend((at + 1).to_string().bytes()),
             }
@@ -82,4 +86,9 @@ services! {
 
 fn capture(index: usize) -> Capture {
     LAST.with_borrow_mut(|captures| captures.all[index])
+}
+
+/// What `%` and a digit stand for in a replacement. `%1` is the whole match if there is no capture.
+fn named_capture(digit: u8) -> Capture {
+    capture(usize::from(digit - b'0').min(coil_luau_capture_count() as usize))
 }

@@ -9,12 +9,14 @@
 //! {x = 1} | {left = a} | nil     a union of two classes and nil
 //! ```
 
-use super::{Atom, ClassId, Facts, Range, Signature, Ty};
+use super::{Atom, ClassId, Facts, Range, Signature, Slot, Ty};
 
 /// A set with more constant strings than this has any string instead.
 const MAX_TEXTS: usize = 64;
 /// A set with more classes than this has them merged, whatever their shapes.
 const MAX_CLASSES: usize = 48;
+/// Tables of many shapes that are merged become dictionaries, if they have more slots than this.
+const MAX_MERGED_SLOTS: usize = 128;
 /// A set with packs of more lengths than this has any number of values instead.
 const MAX_PACKS: usize = 4;
 
@@ -24,6 +26,19 @@ impl Facts {
         let ty = self.unite(a, b, false);
         self.settle();
         self.current(ty)
+    }
+
+    /// Every set is kept for good, so this joins by halves and not one at a time.
+    pub(crate) fn join_all(&mut self, types: &[Ty]) -> Ty {
+        match *types {
+            [] => Ty::NEVER,
+            [ty] => self.join(Ty::NEVER, ty),
+            _ => {
+                let (left, right) = types.split_at(types.len() / 2);
+                let (left, right) = (self.join_all(left), self.join_all(right));
+                self.join(left, right)
+            }
+        }
     }
 
     /// What a fact that is `old` must become to admit `more`, if it must change.
@@ -83,10 +98,15 @@ impl Facts {
             None => {
                 let mut atoms = self.kinds.atoms(a).to_vec();
                 for &atom in self.kinds.atoms(b).iter() {
-                    self.absorb(&mut atoms, atom, widen);
+                    match atom {
+                        // These combine with nothing else, and a set can have thousands of them.
+                        Atom::Function(_) | Atom::Static(_) => atoms.push(atom),
+                        _ => self.absorb(&mut atoms, atom, widen),
+                    }
                 }
                 self.limit(&mut atoms);
                 atoms.sort();
+                atoms.dedup();
                 let ty = self.kinds.set(&atoms);
                 self.joins.insert((a, b, widen), ty);
                 ty
@@ -100,12 +120,18 @@ impl Facts {
         while let Some(gone) = self.unsettled.pop() {
             let root = self.root(gone);
             let mut slots = std::mem::take(&mut self.classes[gone].slots);
-            for &slot in self.classes[root].slots.keys() {
+            let is_sparse = self.classes[root].slots.len() + slots.len() > MAX_MERGED_SLOTS
+                && self.classes[root].signature != self.classes[gone].signature;
+            self.classes[root].is_dictionary |= self.classes[gone].is_dictionary || is_sparse;
+            // Any field of a dictionary may be `nil` as it is.
+            let may_be_missing = self.classes[root].slots.keys().rev().take_while(|slot| {
+                !(self.classes[root].is_dictionary && matches!(slot, Slot::Field(_)))
+            });
+            for &slot in may_be_missing {
                 slots.entry(slot).or_insert(slot.unwritten());
             }
             let late = std::mem::take(&mut self.classes[gone].late);
             self.classes[root].late.extend(late);
-            self.classes[root].is_dictionary |= self.classes[gone].is_dictionary;
             for (slot, ty) in slots {
                 self.write_unsettled(root, slot, ty);
             }

@@ -56,6 +56,8 @@ pub(crate) struct Kinds {
     sets: IndexSet<Rc<[Atom]>, FxBuildHasher>,
     packs: IndexSet<Rc<[Ty]>, FxBuildHasher>,
     texts: IndexSet<Bytes, FxBuildHasher>,
+    /// How many members the largest set has.
+    pub largest: usize,
 }
 
 impl Ty {
@@ -128,6 +130,7 @@ impl Kinds {
             sets: Ty::PREDEFINED.into_iter().map(Rc::from).collect(),
             packs: IndexSet::default(),
             texts: IndexSet::default(),
+            largest: 0,
         }
     }
 
@@ -155,6 +158,7 @@ impl Kinds {
 
     /// The set of these atoms, which are sorted and of which none covers another.
     pub(crate) fn set(&mut self, atoms: &[Atom]) -> Ty {
+        self.largest = self.largest.max(atoms.len());
         let known = self.sets.get_index_of(atoms);
         Ty(known.unwrap_or_else(|| self.sets.insert_full(atoms.into()).0) as u32)
     }

@@ -1,5 +1,8 @@
 -- The global functions, and `os`.
 
+type Metatable = Table?
+type Selector = number | "#"
+
 _VERSION = "Luau"
 
 function type(value: unknown): string
@@ -75,7 +78,7 @@ function print(...: unknown)
 	end
 end
 
-function error(problem: unknown, level: number?): never
+function error(problem: unknown?, level: number?): never
 	level = check.optional_integer(level, 1, "error", 2)
 	if level > 0 and (type(problem) == "string" or type(problem) == "number") then
 		if raw.is_constant(level) and level > 2 then
@@ -107,7 +110,7 @@ local function handle(handler: (unknown) -> unknown, succeeded: boolean, ...: un
 	return false, if is_handled then answer else "error in error handling"
 end
 
-function xpcall(action: unknown, handler: unknown, ...: unknown): (boolean, ...unknown)
+function xpcall(action: unknown, handler: (unknown) -> unknown, ...: unknown): (boolean, ...unknown)
 	if type(handler) ~= "function" then
 		errors.mismatch("xpcall", 2, "function", type(handler))
 	end
@@ -123,7 +126,7 @@ local function selected(index: number, values: Values): Values
 	return operator.values_from(values, start)
 end
 
-function select(which: number | "#", ...: unknown): ...unknown
+function select(which: Selector, ...: unknown): ...unknown
 	if which == "#" then
 		return raw.count(...)
 	end
@@ -169,7 +172,7 @@ function getmetatable(value: unknown): unknown
 	return if disguise == nil then raw.peek(value, "metatable") else disguise
 end
 
-function setmetatable(t: Table, metatable: Table?): Table
+function setmetatable(t: Table, metatable: Metatable): Table
 	t = check.table(t, "setmetatable", 1)
 	if metatable ~= nil and type(metatable) ~= "table" then
 		errors.mismatch("setmetatable", 2, "nil or table", type(metatable))
@@ -188,17 +191,22 @@ local function cursor_after(t: Table, key: unknown): number
 		return raw.within(key, 1, 2 ^ 32)
 	end
 	local part = raw.peek(t, "hash")
-	local entry = if part then hash.find(part, key) else -1
-	-- An index that is in neither part was cut off the array since it was visited.
+	-- An index may have been cut off the array since it was visited. It is then in neither part, or
+	-- has left a removed entry behind from before it moved to the array.
+	local entry = if part and not raw.equal(key, raw.peek(part, "visited")) then hash.find(part, key) else -1
 	return if entry >= 0 or is_index then -2 - entry else errors.raise("invalid key to 'next'")
 end
 
 @noinline
-function next(t: Table, key: unknown): (unknown, unknown)
+function next(t: Table, key: unknown?): (unknown, unknown)
 	t = check.table(t, "next", 1)
-	local _, found, value = operator.step(t, if key == nil then 0 else cursor_after(t, key))
-	if found == nil then
+	local cursor, found, value = operator.step(t, if key == nil then 0 else cursor_after(t, key))
+	if cursor == nil or found == nil then
 		return nil
+	end
+	local part = raw.peek(t, "hash")
+	if part then
+		raw.poke(part, "visited", if cursor > 0 then cursor else nil)
 	end
 	return found, value
 end

@@ -33,6 +33,11 @@ function errors.mismatch(name: string, index: number, wanted: string, found: str
 end
 
 @cold
+function errors.missing(name: string, index: number, wanted: string): never
+	errors.raise(if wanted == "" then `missing argument #{index}` else `missing argument #{index} to '{name}' ({wanted} expected)`)
+end
+
+@cold
 function errors.assertion(message: string?): never
 	errors.raise(if message == nil then "assertion failed!" else check.string(message, "assert", 2))
 end
@@ -97,7 +102,13 @@ function errors.from_service(): never
 	errors.raise(raw.string_service("coil_luau_complaint"))
 end
 
--- Each check takes an argument, the name of the function and the argument's position.
+function check.given(count: number, name: string, index: number, wanted: string)
+	if count < index then
+		errors.missing(name, index, wanted)
+	end
+end
+
+-- Each other check takes an argument, the name of the function and the argument's position.
 
 function check.number(value: unknown, name: string, index: number): number
 	if type(value) == "number" then

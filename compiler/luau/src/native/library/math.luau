@@ -185,6 +185,11 @@ function math.isfinite(x: number): boolean
 	return raw.abs(check.number(x, "isfinite", 1)) < math.huge
 end
 
+function math.noise(x: number, y: number?, z: number?): number
+	y, z = if y == nil then 0 else y, if z == nil then 0 else z
+	return raw.number_service("coil_luau_noise", check.float(x, "noise", 1), check.float(y, "noise", 2), check.float(z, "noise", 3))
+end
+
 local function random_between(low: number, high: number, index: number): number
 	if low > high then
 		errors.argument("random", index, "interval is empty")

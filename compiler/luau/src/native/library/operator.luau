@@ -45,7 +45,7 @@ function operator.simple_power(base: unknown, exponent: number): unknown
 	if type(base) ~= "number" then
 		return base ^ exponent
 	end
-	return if raw.is_integer(exponent) then base * base * base else raw.sqrt(base)
+	return if exponent == 3 then base * base * base else raw.sqrt(base)
 end
 
 function operator.length(value: unknown): number
@@ -98,22 +98,45 @@ function operator.order(event: Literal, a: unknown, b: unknown): boolean
 	errors.order(type(a), if event == "__lt" then "<" else "<=", type(b))
 end
 
--- One step along a chain of `__index` tables whose length is not known.
+-- Follows a chain of `__index` tables whose length is not known. The VM takes 100 steps at most.
 @noinline
-function operator.index(object: Table, key: Literal): unknown
-	return object[key]
+function operator.index(object: unknown, key: Literal, taken: number): unknown
+	for _ = taken + 1, 100 do
+		if type(object) ~= "table" then
+			return object[key]
+		end
+		local value = raw.get(object, key)
+		if value ~= nil then
+			return value
+		end
+		local handler = raw.metafield(object, "__index")
+		if handler == nil then
+			return nil
+		elseif type(handler) == "function" then
+			return (handler(object, key))
+		end
+		object = handler
+	end
+	errors.raise("'__index' chain too long; possible loop")
 end
 
 @noinline
-function operator.new_index(object: Table, key: Literal, value: unknown)
-	local handler = raw.metafield(object, "__newindex")
-	if handler == nil then
-		raw.set(object, key, value)
-	elseif type(handler) == "function" then
-		handler(object, key, value)
-	else
-		handler[key] = value
+function operator.new_index(object: unknown, key: Literal, value: unknown)
+	for _ = 1, 100 do
+		if type(object) ~= "table" then
+			errors.index(object, key)
+		end
+		local handler = raw.metafield(object, "__newindex")
+		if handler == nil or raw.get(object, key) ~= nil then
+			raw.set(object, key, value)
+			return
+		elseif type(handler) == "function" then
+			handler(object, key, value)
+			return
+		end
+		object = handler
 	end
+	errors.raise("'__newindex' chain too long; possible loop")
 end
 
 @cold

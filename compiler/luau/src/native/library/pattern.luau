@@ -1,6 +1,8 @@
 -- The functions of `string` that take a pattern. The runtime does the matching, and remembers the
 -- captures of the last match. Offsets count from 0.
 
+type Replacement = string | number | Table | (...string) -> unknown
+
 -- Where the first match from an offset on starts, or -1.
 @noinline
 local function search(s: string, pattern: string, from: number, may_anchor: number): number
@@ -26,12 +28,19 @@ local function captured_texts(s: string, index: number, count: number): ...strin
 end
 
 @noinline
+local function captured_value(s: string, index: number): string | number
+	local finish = raw.integer_service("coil_luau_capture_end", index)
+	if finish < -1 then
+		errors.from_service()
+	end
+	return if finish < 0 then raw.integer_service("coil_luau_capture_start", index) + 1 else captured_text(s, index)
+end
+
+@noinline
 local function captured_values(s: string, first: number): Values
 	local values, count = raw.listed(), raw.integer_service("coil_luau_capture_count")
 	for index = if count == 0 then first else 1, count do
-		local is_position = raw.integer_service("coil_luau_capture_end", index) < 0
-		local value = if is_position then raw.integer_service("coil_luau_capture_start", index) + 1 else captured_text(s, index)
-		values = raw.with_value(values, value)
+		values = raw.with_value(values, captured_value(s, index))
 	end
 	return values
 end
@@ -44,6 +53,14 @@ local function captures(s: string, pattern: Literal, first: number): ...(string 
 		return captured_texts(s, if count == 0 then first else 1, count)
 	end
 	return raw.spread(captured_values(s, first))
+end
+
+local function first_capture(s: string, pattern: Literal): string | number
+	local count = raw.capture_count(pattern)
+	if count then
+		return captured_text(s, math.min(count, 1))
+	end
+	return captured_value(s, math.min(raw.integer_service("coil_luau_capture_count"), 1))
 end
 
 local function start_offset(s: string, start: number?, name: string): number
@@ -89,7 +106,7 @@ function string.gmatch(subject: string, sought: string): () -> ...(string | numb
 end
 
 -- What takes the place of the last match.
-local function replacement(s: string, pattern: Literal, rule: unknown): string
+local function replacement(s: string, pattern: Literal, rule: Replacement): string
 	if type(rule) == "string" then
 		if raw.integer_service("coil_bytes_find", rule, "%") < 0 then
 			return rule
@@ -99,7 +116,7 @@ local function replacement(s: string, pattern: Literal, rule: unknown): string
 		return raw.string_service("coil_luau_replacement", s, rule)
 	end
 	local whole = captured_text(s, 0)
-	local value = if type(rule) == "table" then rule[captures(s, pattern, 0)] else rule(captures(s, pattern, 0))
+	local value = if type(rule) == "table" then rule[first_capture(s, pattern)] else rule(captures(s, pattern, 0))
 	if value and type(value) ~= "string" and type(value) ~= "number" then
 		errors.raise(`invalid replacement value (a {type(value)})`)
 	end
@@ -107,7 +124,7 @@ local function replacement(s: string, pattern: Literal, rule: unknown): string
 end
 
 @noinline
-function string.gsub(s: string, pattern: Literal, rule: unknown, most: number?): (string, number)
+function string.gsub(s: string, pattern: Literal, rule: Replacement, most: number?): (string, number)
 	s, pattern = check.string(s, "gsub", 1), check.string(pattern, "gsub", 2)
 	most = check.optional_integer(most, #s + 1, "gsub", 4)
 	if type(rule) == "number" then

@@ -103,7 +103,7 @@ local function quicksort(t: Table, order: Order, low: number, high: number, budg
 	end
 end
 
-function table.sort(t: Table, order: Order)
+function table.sort(t: Table, order: Order?)
 	t = check.table(t, "sort", 1)
 	check.writable(t)
 	if order ~= nil and type(order) ~= "function" then

@@ -214,12 +214,29 @@ function array.extend(t: Table, values: Values)
 	array.trim(t)
 end
 
+-- Stores an item of a constructor, unless one of the positional items after it has that key.
+function array.set_early(t: Table, key: unknown, value: unknown, before: number, all: number)
+	if type(key) ~= "number" or key <= before or key > all or raw.truncate(key) ~= key then
+		raw.set(t, key, value)
+	end
+end
+
+@noinline
+function hash.fill(t: Table, keys: Values, values: Values)
+	for index = 0, raw.value_count(keys) - 1 do
+		raw.set(t, raw.value_at(keys, index), raw.value_at(values, index))
+	end
+end
+
 @cold
 local function set_apart(t: Table, key: number, value: unknown)
-	hash.set(t, key, value)
 	local part = raw.peek(t, "hash")
-	-- Only when the hash part has just filled up, so that the cost is that of its growth.
-	if part and value ~= nil and is_full(part) then
+	local was_full = part and is_full(part)
+	hash.set(t, key, value)
+	part = raw.peek(t, "hash")
+	-- Only when a new key has just filled the hash part, so that the cost is that of its growth, and
+	-- no iteration is disturbed.
+	if part and not was_full and is_full(part) then
 		densify(t, part)
 		rebuild(part)
 	end

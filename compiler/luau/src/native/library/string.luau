@@ -1,4 +1,4 @@
--- The `string` library, but for patterns and `format`.
+-- The `string` library, but for patterns, `format` and `pack`.
 
 -- A position from 1, where a negative one counts from the end.
 function strings.position(index: number, length: number): number

@@ -120,7 +120,7 @@ local function fill(t: Table, count: number, value: unknown)
 	end
 end
 
-function table.create(count: number, value: unknown): Table
+function table.create(count: number, value: unknown?): Table
 	local t = {}
 	fill(t, check.integer(count, "create", 1), value)
 	return t
@@ -149,6 +149,13 @@ function table.move(source: Table, first: number, last: number, start: number, t
 	source = check.table(source, "move", 1)
 	first, last, start = check.integer(first, "move", 2), check.integer(last, "move", 3), check.integer(start, "move", 4)
 	target = if target == nil then source else check.table(target, "move", 5)
+	if last < first then
+		return target
+	elseif last - first >= 2 ^ 31 - 1 then
+		errors.argument("move", 3, "too many elements to move")
+	elseif start + (last - first) >= 2 ^ 31 then
+		errors.argument("move", 4, "destination wrap around")
+	end
 	local overlaps = start > first and start <= last and raw.equal(source, target)
 	for step = 0, last - first do
 		local offset = if overlaps then last - first - step else step

@@ -9,6 +9,9 @@
 //! If each captured the other, reference counting would free neither. Instead they share one cell
 //! for their other captures, and each remakes the other from that cell when it needs it.
 
+use coil_types::strongly_connected_components;
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use super::visit::bare;
 use super::{Storage, Survey};
 use crate::ast::{Ast, Block, ExprKind, FunctionId, LocalId, StatKind};
@@ -27,8 +30,7 @@ impl Survey {
         if !functions.iter().any(|&(local, _)| ast[local].assigned) {
             return;
         }
-        let on_cycle = |&(local, _): &(LocalId, FunctionId)| reaches_itself(ast, &functions, local);
-        let members: Vec<_> = functions.iter().copied().filter(on_cycle).collect();
+        let members = on_cycles(ast, &functions);
         let locals = members.iter().map(|&(local, _)| local);
         let Some(leader) = locals.min_by_key(|&local| ast[local].span.start) else { return };
         for &(local, function) in &members {
@@ -40,7 +42,7 @@ impl Survey {
 
     /// The variables of a block that only ever hold one function, which the block itself puts there.
     fn local_functions(&self, ast: &Ast, block: &Block) -> Vec<(LocalId, FunctionId)> {
-        let (mut functions, mut empty) = (vec![], vec![]);
+        let (mut functions, mut empty) = (vec![], FxHashSet::<LocalId>::default());
         for &stat in block {
             match &ast[stat].kind {
                 StatKind::LocalFunction { local, function } if !ast[*local].assigned => {
@@ -73,17 +75,15 @@ impl Survey {
     }
 }
 
-/// Whether a function captures itself by way of others, or of a variable that is assigned.
-fn reaches_itself(ast: &Ast, functions: &[(LocalId, FunctionId)], start: LocalId) -> bool {
-    let (mut pending, mut reached) = (vec![start], vec![]);
-    while let Some(local) = pending.pop() {
-        let Some(&(_, function)) = functions.iter().find(|it| it.0 == local) else { continue };
-        for &captured in &ast[function].captures {
-            if (captured != local || ast[local].assigned) && !reached.contains(&captured) {
-                reached.push(captured);
-                pending.push(captured);
-            }
-        }
-    }
-    reached.contains(&start)
+/// The functions that capture themselves by way of others, or of a variable that is assigned.
+fn on_cycles(ast: &Ast, functions: &[(LocalId, FunctionId)]) -> Vec<(LocalId, FunctionId)> {
+    let nodes: FxHashMap<LocalId, usize> = functions.iter().map(|it| it.0).zip(0..).collect();
+    let components = strongly_connected_components(functions.len(), |node| {
+        let (local, function) = functions[node];
+        let captures = ast[function].captures.iter();
+        let others = captures.filter(move |&&captured| captured != local || ast[local].assigned);
+        others.filter_map(|captured| nodes.get(captured).copied())
+    });
+    let nodes = (0..functions.len()).filter(|&node| components.is_cyclic(node));
+    nodes.map(|node| functions[node]).collect()
 }

@@ -1,8 +1,12 @@
 //! What the syntax alone tells about a program, found once before the analysis.
 
+mod assignments;
+mod constants;
 mod construction;
 mod groups;
 mod visit;
+
+use std::collections::BTreeSet;
 
 use coil_source::Span;
 use coil_types::Name;
@@ -36,7 +40,11 @@ pub(super) enum Storage {
 pub(super) struct Survey {
     storage: FxHashMap<LocalId, Storage>,
     /// Where each local is assigned to.
-    assignments: FxHashMap<LocalId, Vec<u32>>,
+    assignments: FxHashMap<LocalId, BTreeSet<u32>>,
+    /// Where each local is last mentioned.
+    last_mentions: FxHashMap<LocalId, u32>,
+    /// The locals that are always one number.
+    numbers: FxHashMap<LocalId, f64>,
     /// Locals such as `local type = type`.
     aliases: FxHashMap<LocalId, Name>,
     /// The paths of the tables that are given functions or metamethods.
@@ -56,6 +64,8 @@ pub(super) struct Survey {
     pub reading_loops: FxHashSet<Span>,
     /// By table constructor.
     pub constructions: FxHashMap<ExprId, Construction>,
+    /// The shared locals that are assigned before the rest of their statement is evaluated.
+    pub early_targets: FxHashSet<ExprId>,
     /// The targets of assignments to a new table that has no metatable yet.
     pub first_stores: FxHashSet<ExprId>,
     /// The calls of `setmetatable` that give a new table its first metatable.
@@ -107,7 +117,13 @@ impl Survey {
 
     pub(super) fn is_assigned_within(&self, local: LocalId, span: Span) -> bool {
         let places = self.assignments.get(&local);
-        places.is_some_and(|places| places.iter().any(|at| (span.start..span.end).contains(at)))
+        places.is_some_and(|places| places.range(span.start..span.end).next().is_some())
+    }
+
+    /// Whether code after `span` may look for a local. A group's cell serves all of its members.
+    pub(super) fn is_needed_after(&self, local: LocalId, span: Span) -> bool {
+        self.last_mentions.get(&local).is_some_and(|&last| last >= span.end)
+            || self.groups.contains_key(&local)
     }
 
     /// The name of the library's global that an expression always has the value of.
@@ -131,7 +147,7 @@ impl Survey {
     fn note_variables(&mut self, ast: &Ast, stat: &StatKind) {
         for &target in targets(stat) {
             if let ExprKind::Local(local) = ast[target].kind {
-                self.assignments.entry(local).or_default().push(ast[target].span.start);
+                self.assignments.entry(local).or_default().insert(ast[target].span.start);
             }
         }
         match stat {
@@ -194,12 +210,14 @@ impl Survey {
                 self.storage.extend(statics.map(|&local| (local, Storage::Static)));
                 for (&local, &value) in locals.iter().zip(values) {
                     named_values.push((visit::local_path(local), value));
+                    self.note_number(ast, local, value);
                     if self.is_made_by_call(ast, value) {
                         self.call_results.insert(local);
                     }
                 }
             }
             StatKind::Assign { targets, values } => {
+                self.find_early_targets(ast, scope.function, targets, values);
                 let paths = targets.iter().zip(values);
                 named_values
                     .extend(paths.filter_map(|(&to, &value)| Some((path(ast, to)?, value))));
@@ -223,6 +241,10 @@ impl Survey {
 
     fn expr(&mut self, ast: &Ast, expr: ExprId, scope: Scope) {
         match &ast[expr].kind {
+            ExprKind::Local(local) => {
+                let last = self.last_mentions.entry(*local).or_default();
+                *last = ast[expr].span.start.max(*last);
+            }
             ExprKind::Function(function) => self.function(ast, *function, scope),
             ExprKind::Table(items) => {
                 self.constructing.insert(scope.function);

@@ -75,14 +75,14 @@ impl Walk<'_, '_> {
         let mut returns = vec![];
         for (block, (function, callee)) in self.cases(callee, function) {
             self.switch_to(block);
+            let Some(args) = self.enough_arguments(function, args.clone()) else { continue };
             let results = match function {
                 Some(function) if self.should_expand(function, &args) => {
-                    returns
-                        .extend(self.expand(function, callee, args.clone()).into_iter().flatten());
+                    returns.extend(self.expand(function, callee, args).into_iter().flatten());
                     continue;
                 }
-                Some(function) => self.call_instance(function, callee, args.clone()),
-                None => self.call_object(callee, args.clone()),
+                Some(function) => self.call_instance(function, callee, args),
+                None => self.call_object(callee, args),
             };
             returns.extend(results.map(|results| (self.current(), results)));
         }
@@ -112,7 +112,7 @@ impl Walk<'_, '_> {
         self.is_library(function) && self.ast[function].attributes.iter().any(|it| &**it == name)
     }
 
-    fn is_library(&self, function: FunctionId) -> bool {
+    pub(super) fn is_library(&self, function: FunctionId) -> bool {
         !self.world.files.contains(&self.ast[function].span.file)
     }
 
@@ -130,6 +130,24 @@ impl Walk<'_, '_> {
             return self.arithmetic(op, a, b).map(Many::from);
         }
         self.list_of_exprs(args)
+    }
+
+    /// Raises the VM's error where a function of the library lacks an argument.
+    fn enough_arguments(&mut self, function: Option<FunctionId>, args: Many) -> Option<Many> {
+        let library = self.world.library;
+        let required = function.and_then(|function| library.required(function));
+        let Some(required) = required.filter(|it| args.head.len() < it.kinds.len()) else {
+            return Some(args);
+        };
+        let shapes = self.shapes(args);
+        self.follow(shapes, |walk, args| {
+            let (name, count) = (walk.text(&*required.function), walk.count(args.clone())?);
+            for (index, kind) in (1..).zip(&required.kinds).skip(args.head.len()) {
+                let (index, kind) = (walk.integer(index), walk.text(kind));
+                walk.helper("check.given", &[count, name, index, kind])?;
+            }
+            Some(args)
+        })
     }
 
     /// Calls what is not a function.
@@ -184,7 +202,7 @@ impl Walk<'_, '_> {
         let returns = self.enter(callee, &params);
         self.expanding.pop();
         self.frame = outer;
-        self.at(self.frame.span);
+        self.on_line(self.frame.line);
         Some(returns)
     }
 

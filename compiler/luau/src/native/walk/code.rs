@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use coil_ir::{Block, Compare, Extern, Location, Op, Sequence, Terminator, Value};
+use coil_ir::{Block, Compare, Extern, Op, Sequence, Terminator, Value};
 use coil_source::Span;
 use coil_types::{Shape, TypeId};
 use la_arena::RawIdx;
@@ -97,23 +97,6 @@ impl Walk<'_, '_> {
 
     pub(super) fn type_of(&self, value: Value) -> TypeId {
         self.builder.as_ref().map_or(self.common.unit, |builder| builder.type_of(value))
-    }
-
-    /// Says which part of the source the code that follows is for.
-    pub(super) fn at(&mut self, span: Span) {
-        self.frame.span = span;
-        if let Some(location) = self.location()
-            && let Some(builder) = &mut self.builder
-        {
-            builder.at(location);
-        }
-    }
-
-    /// The user's line that is being written.
-    pub(super) fn location(&self) -> Option<Location> {
-        let span = Some(self.frame.span).filter(|_| self.is_writing())?;
-        let file = self.world.files.iter().position(|&file| file == span.file)?;
-        Some(Location::new(file as u32, self.world.sources.line(span)))
     }
 
     pub(super) fn place(&mut self, span: Span) -> Place {

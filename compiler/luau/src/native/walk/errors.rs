@@ -4,15 +4,11 @@
 //! global and each function returns a mark that says so, which frees what it holds on the way.
 
 use coil_ir::{Compare, GlobalId, Op};
-use coil_source::{Diagnostic, Span};
+use coil_source::Diagnostic;
 
 use super::{Many, NOTHING, Val, Walk};
-use crate::ast::{ExprId, FunctionId};
 use crate::native::flow::{Static, Ty};
 use crate::native::output::Held;
-
-/// A line is passed around as one integer: `file * LINES + line`, or 0 for none.
-const LINES: i64 = 1 << 32;
 
 /// The VM's limit on nested calls.
 const MAX_DEPTH: i64 = 20_000;
@@ -88,36 +84,6 @@ impl Walk<'_, '_> {
 
     fn depth_global(&mut self) -> Option<GlobalId> {
         self.is_writing().then(|| self.world.output.global(Held::Depth, "depth", self.common.i64))
-    }
-
-    /// The line that a function is told when it is called from here.
-    pub(super) fn line_for(&mut self, callee: FunctionId) -> Val {
-        if !self.frame.is_library {
-            let line = self.location().map(|it| i64::from(it.file) * LINES + i64::from(it.line));
-            return Val::new(
-                Ty::INT,
-                line.map_or(NOTHING, |line| self.scalar(line, self.common.i64)),
-            );
-        }
-        // The VM's library has no lines. Its operators are a part of the code that uses them.
-        let name = self.ast[self.frame.function].name.as_deref().unwrap_or_default();
-        let calls_user = self.world.files.contains(&self.ast[callee].span.file);
-        if calls_user && !name.starts_with("operator.") {
-            self.integer(0)
-        } else {
-            self.frame.caller
-        }
-    }
-
-    /// Takes what follows to be on the line where an expression ends.
-    pub(super) fn at_end_of(&mut self, expr: ExprId) {
-        let span = self.ast[expr].span;
-        self.at(Span { start: span.end - 1, ..span });
-    }
-
-    /// The user's code that is being walked, or that the library is working for.
-    pub(super) fn origin(&self) -> Span {
-        if self.frame.is_library { self.frame.origin } else { self.frame.span }
     }
 
     pub(super) fn refuse<T>(&mut self, message: String, instead: &str) -> Option<T> {

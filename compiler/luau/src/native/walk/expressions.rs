@@ -10,7 +10,7 @@ use crate::native::survey::bare;
 impl Walk<'_, '_> {
     /// The first value of an expression.
     pub(super) fn expr(&mut self, id: ExprId) -> Option<Val> {
-        self.world.steps_left = self.world.steps_left.checked_sub(1)?;
+        self.world.step(self.origin())?;
         let expr = &self.ast[id];
         match &expr.kind {
             ExprKind::Nil => Some(Val::NIL),
@@ -136,21 +136,15 @@ impl Walk<'_, '_> {
             _ => {}
         }
         let (a, b) = self.operands(left, right)?;
-        self.at(self.ast[id].span);
-        let result = match (op, &self.ast[right].kind) {
-            (BinaryOp::Equal, _) => return self.equal(a, b),
-            (BinaryOp::NotEqual, _) => return self.equal(a, b).and_then(|equal| self.not(equal)),
-            (BinaryOp::Less | BinaryOp::LessOrEqual, _) => {
-                self.less(a, b, op == BinaryOp::LessOrEqual)
-            }
-            (BinaryOp::Greater | BinaryOp::GreaterOrEqual, _) => {
+        self.at_operator(self.ast[id].span, op, left, right);
+        let result = match op {
+            BinaryOp::Equal => return self.equal(a, b),
+            BinaryOp::NotEqual => return self.equal(a, b).and_then(|equal| self.not(equal)),
+            BinaryOp::Less | BinaryOp::LessOrEqual => self.less(a, b, op == BinaryOp::LessOrEqual),
+            BinaryOp::Greater | BinaryOp::GreaterOrEqual => {
                 self.less(b, a, op == BinaryOp::GreaterOrEqual)
             }
-            // The VM does not call `pow` for these, and its results may differ in the last place.
-            (BinaryOp::Power, ExprKind::Number(0.5 | 3.0)) => {
-                self.helper("operator.simple_power", &[a, b])
-            }
-            _ => self.arithmetic(op, a, b),
+            _ => self.written_arithmetic(op, (left, a), (right, b)),
         }?;
         for (expr, value, other) in [(left, a, b), (right, b, a)] {
             if !self.may_be(other, |atom| atom.table().is_some()) {

@@ -183,6 +183,7 @@ impl<'a> Walk<'_, 'a> {
                 self.each(object, |walk, atom, object| Some(walk.identity(atom, object)))?
             }
             (_, &[owner, ref args @ ..]) => self.each(owner, |walk, atom, owner| match atom {
+                Atom::Namespace(_) if name == "get" => walk.get(owner, args[0]),
                 Atom::Namespace(_) => walk.refuse(
                     "a table of the standard library cannot be used as a plain table".into(),
                     "copy the functions that you need into a table of your own",
@@ -289,12 +290,12 @@ impl<'a> Walk<'_, 'a> {
     }
 }
 
-/// The number of captures in a pattern, unless one of them is a position.
+/// The number of captures in a pattern, unless one of them is a position or is never closed.
 fn capture_count(mut pattern: &[u8]) -> Option<i64> {
-    let (mut count, mut in_set) = (0, false);
+    let (mut count, mut closed, mut in_set) = (0, 0, false);
     loop {
         pattern = match pattern {
-            [] => return Some(count).filter(|&count| count <= 32),
+            [] => return Some(count).filter(|&count| count <= 32 && closed == count),
             [b'%', b'b', _, _, rest @ ..] if !in_set => rest,
             [b'%', _, rest @ ..] => rest,
             [b'[', b'^', b']', rest @ ..] | [b'[', b']', rest @ ..] | [b'[', rest @ ..]
@@ -306,6 +307,7 @@ fn capture_count(mut pattern: &[u8]) -> Option<i64> {
             [b'(', b')', ..] if !in_set => return None,
             [byte, rest @ ..] => {
                 count += i64::from(*byte == b'(' && !in_set);
+                closed += i64::from(*byte == b')' && !in_set);
                 in_set &= *byte != b']';
                 rest
             }

@@ -6,6 +6,7 @@
 //!
 //! A method that gives `None` says that control does not get past it.
 
+mod assignments;
 mod calls;
 mod code;
 mod conditions;
@@ -14,6 +15,7 @@ mod convert;
 mod errors;
 mod expressions;
 mod intrinsics;
+mod lines;
 mod loops;
 mod numbers;
 mod operators;
@@ -79,6 +81,8 @@ struct Frame {
     is_library: bool,
     /// The operation that is being walked.
     span: Span,
+    /// What starts on the line that the VM would name for it.
+    line: Span,
     /// In the library, the user's code that it works for.
     origin: Span,
     /// The line of the call, for error messages.
@@ -254,7 +258,7 @@ impl<'w, 'a> Walk<'w, 'a> {
         for (&param, &arg) in function.params.iter().zip(args) {
             self.declare(param, arg);
         }
-        self.statements(&function.body)
+        self.function_body(&function.body)
     }
 }
 
@@ -272,6 +276,7 @@ impl Frame {
             place,
             is_library: !world.files.contains(&span.file),
             span,
+            line: span,
             origin,
             caller,
             blamed: caller,

@@ -3,7 +3,7 @@
 use coil_ir::{Compare, Op, Unary};
 
 use super::{Val, Walk};
-use crate::ast::BinaryOp;
+use crate::ast::{BinaryOp, ExprId};
 use crate::native::flow::{Atom, Ty};
 
 impl Walk<'_, '_> {
@@ -13,6 +13,23 @@ impl Walk<'_, '_> {
             true => Some(walk.calculate(op, a, b)),
             false => walk.other_arithmetic(event, a, b),
         })
+    }
+
+    /// Arithmetic on the values of two expressions. Some constant powers do not go to `pow`.
+    pub(super) fn written_arithmetic(
+        &mut self,
+        op: BinaryOp,
+        (left, a): (ExprId, Val),
+        (right, b): (ExprId, Val),
+    ) -> Option<Val> {
+        let number = |expr| self.survey.number(self.ast, expr);
+        if op == BinaryOp::Power
+            && matches!(number(right), Some(0.5 | 3.0))
+            && number(left).is_none()
+        {
+            return self.helper("operator.simple_power", &[a, b]);
+        }
+        self.arithmetic(op, a, b)
     }
 
     pub(super) fn negate(&mut self, value: Val) -> Option<Val> {

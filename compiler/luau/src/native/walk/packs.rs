@@ -160,19 +160,20 @@ impl Walk<'_, '_> {
     pub(super) fn listed(&mut self, values: Many) -> Option<Val> {
         let shapes = self.shapes(values);
         self.follow(shapes, |walk, Many { head, tail }| {
+            if head.is_empty() && tail.is_some() {
+                return tail;
+            }
             let more = tail.map(|list| walk.item_type(list));
             let item = walk.join_all(head.iter().map(|value| value.ty).chain(more));
-            let (ty, mut list) = (walk.single(Atom::Rest(item)), walk.list_of(&head, item));
-            if let Some(tail) = tail {
-                let tail = walk.convert(tail, ty);
-                list = if head.is_empty() {
-                    tail
-                } else {
-                    walk.change(Sequence::Concat, &[list, tail])
-                };
-            }
-            Some(Val::new(ty, list))
+            let list = Val::new(walk.single(Atom::Rest(item)), walk.list_of(&head, item));
+            Some(tail.map_or(list, |tail| walk.concat_lists(list, tail)))
         })
+    }
+
+    pub(super) fn concat_lists(&mut self, first: Val, second: Val) -> Val {
+        let ty = self.world.facts.join(first.ty, second.ty);
+        let lists = [self.convert(first, ty), self.convert(second, ty)];
+        Val::new(ty, self.change(Sequence::Concat, &lists))
     }
 
     pub(super) fn list_of(&mut self, values: &[Val], item: Ty) -> Value {

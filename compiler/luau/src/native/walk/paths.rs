@@ -73,7 +73,7 @@ impl Walk<'_, '_> {
     ) -> Vec<(Block, (K, Val))> {
         let mut groups: Vec<(K, Vec<Atom>)> = vec![];
         for &atom in self.atoms(value.ty).iter() {
-            self.world.steps_left = self.world.steps_left.saturating_sub(1);
+            self.world.step(self.origin());
             let key = key(self, atom);
             match groups.iter_mut().find(|group| group.0 == key) {
                 Some(group) => group.1.push(atom),
@@ -166,7 +166,7 @@ impl Walk<'_, '_> {
     }
 
     pub(super) fn join_all(&mut self, types: impl IntoIterator<Item = Ty>) -> Ty {
-        types.into_iter().fold(Ty::NEVER, |all, ty| self.world.facts.join(all, ty))
+        self.world.facts.join_all(&types.into_iter().collect::<Vec<Ty>>())
     }
 
     /// Leaves the current block unfinished, to be taken up by `rejoin`.

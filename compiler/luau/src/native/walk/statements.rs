@@ -1,24 +1,34 @@
-//! Statements other than loops.
+//! Statements other than loops and assignments.
 
 use coil_source::Span;
 
 use super::conditions::Fork;
 use super::{Val, Walk};
-use crate::ast::{BinaryOp, Block, ExprId, ExprKind, FunctionId, LocalId, StatId, StatKind};
-use crate::native::flow::Static;
+use crate::ast::{Block, ExprId, ExprKind, FunctionId, LocalId, StatId, StatKind};
 use crate::native::survey::Storage;
 
-/// The table and the key that an assignment goes to, as far as they are evaluated before its values.
-#[derive(Clone, Copy, Default)]
-struct Destination {
-    table: Option<Val>,
-    key: Option<Val>,
-}
+/// How many locals an environment may have before it is worth dropping some.
+const MIN_ENV_ROOM: usize = 64;
 
 impl Walk<'_, '_> {
     /// Walks statements, and leaves their locals in scope.
     pub(super) fn statements(&mut self, block: &Block) -> Option<()> {
         block.iter().try_for_each(|&stat| self.statement(stat))
+    }
+
+    /// As `statements`, for the outermost block. Each branch copies the environment, so the locals
+    /// that are not mentioned again leave it from time to time.
+    pub(super) fn function_body(&mut self, block: &Block) -> Option<()> {
+        let mut room = MIN_ENV_ROOM;
+        for &stat in block {
+            self.statement(stat)?;
+            if self.frame.env.len() > room {
+                let (ast, survey) = (self.ast, self.survey);
+                self.frame.env.retain(|entry| survey.is_needed_after(entry.0, ast[stat].span));
+                room = MIN_ENV_ROOM + 2 * self.frame.env.len();
+            }
+        }
+        Some(())
     }
 
     pub(super) fn scope(&mut self, block: &Block) -> Option<()> {
@@ -64,12 +74,10 @@ impl Walk<'_, '_> {
             }
             kind @ (StatKind::Break | StatKind::Continue) => {
                 let (path, exits) = (self.path(), self.frame.loops.last_mut()?);
-                if matches!(kind, StatKind::Break) {
-                    &mut exits.breaks
-                } else {
-                    &mut exits.continues
+                match kind {
+                    StatKind::Break => exits.breaks.push(path),
+                    _ => exits.continues.push(path),
                 }
-                .push(path);
                 return None;
             }
             StatKind::Type(_) => {}
@@ -130,86 +138,5 @@ impl Walk<'_, '_> {
         let end = falls_through.and_then(|()| otherwise.map_or(Some(()), |body| self.scope(body)));
         ends.extend(end.map(|()| self.path()));
         self.rejoin(&before, span, ends)
-    }
-
-    fn assignment(&mut self, targets: &[ExprId], values: &[ExprId]) -> Option<()> {
-        let is_alone = targets.len() == 1;
-        let destinations = targets.iter().map(|&target| self.destination(target, is_alone));
-        let destinations: Vec<Destination> = destinations.collect::<Option<_>>()?;
-        let values = self.list_of_exprs(values)?;
-        let values = self.take(values, targets.len())?;
-        let mut assignments = targets.iter().zip(destinations).zip(values);
-        assignments
-            .try_for_each(|((&target, destination), value)| self.assign(target, destination, value))
-    }
-
-    fn compound(&mut self, span: Span, target: ExprId, op: BinaryOp, value: ExprId) -> Option<()> {
-        let destination = self.destination(target, false)?;
-        let (old, operand) = match destination {
-            Destination { table: Some(table), key: Some(key) } => {
-                self.at_end_of(target);
-                (self.get(table, key)?, self.expr(value)?)
-            }
-            _ if op == BinaryOp::Concat => (self.expr(target)?, self.expr(value)?),
-            _ => self.operands(target, value)?,
-        };
-        self.at(span);
-        let new = if op == BinaryOp::Concat {
-            self.concat(&[old, operand])
-        } else {
-            self.arithmetic(op, old, operand)
-        };
-        self.assign(target, destination, new?)
-    }
-
-    /// Evaluates the parts of a target. With `may_wait`, those that the VM reads in place are left.
-    fn destination(&mut self, target: ExprId, may_wait: bool) -> Option<Destination> {
-        let part = |walk: &mut Self, expr| match may_wait && walk.is_read_in_place(expr) {
-            true => Some(None),
-            false => walk.expr(expr).map(Some),
-        };
-        Some(match &self.ast[target].kind {
-            ExprKind::Field { object, name } => {
-                Destination { table: part(self, *object)?, key: Some(self.text(&*name.name)) }
-            }
-            ExprKind::Index { object, key } => {
-                Destination { table: part(self, *object)?, key: part(self, *key)? }
-            }
-            _ => Destination::default(),
-        })
-    }
-
-    fn assign(&mut self, target: ExprId, destination: Destination, value: Val) -> Option<()> {
-        match self.ast[target].kind {
-            ExprKind::Local(local) => self.assign_local(local, value),
-            ExprKind::Global(ref name) => self.set_static(Static::Global(name.clone()), value),
-            ExprKind::Field { object, .. } => {
-                self.assign_entry(target, object, destination, value)?
-            }
-            ExprKind::Index { object, key } => {
-                let key = Some(destination.key.or_else(|| self.expr(key))?);
-                self.assign_entry(target, object, Destination { key, ..destination }, value)?;
-            }
-            _ => unreachable!("nothing else can be assigned to"),
-        }
-        Some(())
-    }
-
-    fn assign_entry(
-        &mut self,
-        target: ExprId,
-        object: ExprId,
-        destination: Destination,
-        value: Val,
-    ) -> Option<()> {
-        let key = destination.key.expect("the key has been evaluated");
-        let table = destination.table.or_else(|| self.expr(object))?;
-        self.at_end_of(target);
-        if self.survey.first_stores.contains(&target) {
-            return self.raw_set(table, key, value);
-        }
-        self.set(table, key, value)?;
-        self.note_not_nil(object, table);
-        Some(())
     }
 }

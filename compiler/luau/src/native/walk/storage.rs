@@ -3,6 +3,7 @@
 use coil_ir::{Compare, Op, Sequence, Value};
 use coil_source::Span;
 use coil_types::{Shape, TypeId};
+use rustc_hash::FxHashMap;
 
 use super::{NOTHING, Val, Walk};
 use crate::native::flow::{Atom, ClassId, Signature, Slot, Ty};
@@ -51,17 +52,19 @@ impl Walk<'_, '_> {
         given: &[(Slot, Val)],
         list: Option<(Slot, &[Val])>,
     ) -> Value {
-        let items =
-            list.into_iter().flat_map(|(slot, items)| items.iter().map(move |&item| (slot, item)));
-        for (slot, value) in given.iter().copied().chain(items) {
+        for &(slot, value) in given {
             self.world.facts.write(class, slot, value.ty);
+        }
+        if let Some((slot, items)) = list {
+            let item = self.join_all(items.iter().map(|item| item.ty));
+            self.world.facts.write(class, slot, item);
         }
         if !self.is_writing() {
             return NOTHING;
         }
-        let mut fields = vec![];
+        let (given, mut fields) = (given.iter().copied().collect::<FxHashMap<_, _>>(), vec![]);
         for &(slot, held) in self.world.output.reprs.fields(class).iter() {
-            fields.push(match (slot, given.iter().rfind(|entry| entry.0 == slot)) {
+            fields.push(match (slot, given.get(&slot)) {
                 (Slot::List(_), _) => {
                     let items = list.filter(|list| list.0 == slot).map_or(&[][..], |list| list.1);
                     let items: Vec<Value> =
@@ -69,7 +72,7 @@ impl Walk<'_, '_> {
                     let list = self.list_type(held);
                     self.emit(Op::Sequence(Sequence::New), &items, list)
                 }
-                (_, Some(&(_, value))) => self.convert(value, held),
+                (_, Some(&value)) => self.convert(value, held),
                 (_, None) => self.placeholder(held),
             });
         }

@@ -67,7 +67,7 @@ impl Walk<'_, '_> {
             rest = right;
         }
         operands.push(self.expr(rest)?);
-        self.at(self.ast[expr].span);
+        self.at_operator(self.ast[expr].span, BinaryOp::Concat, expr, rest);
         self.concat(&operands)
     }
 

@@ -6,6 +6,7 @@ use coil_ir::{Compare, Sequence, Value};
 
 use super::{Val, Walk};
 use crate::native::flow::{Atom, ClassId, Slot, Text, Ty};
+use crate::native::library::{GLOBALS, member_name};
 
 /// A table with at most so many fields finds one by a computed name without a hash part.
 const MAX_SEARCHED_FIELDS: usize = 16;
@@ -185,7 +186,8 @@ impl Walk<'_, '_> {
     fn get_through(&mut self, object: Val, key: Val, behind: &[Atom]) -> Option<Val> {
         self.dispatch(object, Indexed::of, |walk, indexed, object| match indexed {
             Indexed::Table(_, atom) if behind.contains(&atom) => {
-                walk.helper("operator.index", &[object, key])
+                let taken = walk.integer(behind.len() as i64);
+                walk.helper("operator.index", &[object, key, taken])
             }
             Indexed::Table(class, atom) => {
                 let own = walk.raw_get(object, key)?;
@@ -220,9 +222,16 @@ impl Walk<'_, '_> {
 
     fn namespace_member(&mut self, namespace: &str, key: Val) -> Option<Val> {
         self.each(key, |walk, key, _| match key {
-            Atom::Text(name) => {
-                walk.library_value(&format!("{namespace}.{}", walk.world.facts.kinds.spell(name)))
-            }
+            Atom::Text(name) => match walk.world.facts.kinds.spell(name) {
+                name if name.contains('.') => Some(Val::NIL),
+                name if namespace == GLOBALS && walk.survey.assigned_globals.contains(&*name) => {
+                    walk.refuse(
+                        format!("`{GLOBALS}` holds only the standard library"),
+                        &format!("write just `{name}`"),
+                    )
+                }
+                name => walk.library_value(&member_name(namespace, &name), false),
+            },
             Atom::Str => walk.refuse(
                 format!("`{namespace}` cannot be indexed by a computed name"),
                 "put the functions that you choose from in a table of your own",

@@ -74,22 +74,22 @@ impl Walk<'_, '_> {
 
     pub(super) fn global(&mut self, name: &Name) -> Option<Val> {
         if self.frame.is_library || !self.survey.assigned_globals.contains(name) {
-            return self.library_value(name);
+            return self.library_value(name, self.frame.is_library);
         }
         let value = self.get_static(Static::Global(name.clone()))?;
         if Library::refusal(name).is_some() {
             return Some(value);
         }
-        self.or_else(value, |walk| walk.library_value(name))
+        self.or_else(value, |walk| walk.library_value(name, false))
     }
 
     /// What the library has under a name such as `print`, `math` or `math.pi`.
-    pub(super) fn library_value(&mut self, name: &str) -> Option<Val> {
+    pub(super) fn library_value(&mut self, name: &str, is_insider: bool) -> Option<Val> {
         let library = self.world.library;
         if let Some(instead) = Library::refusal(name) {
             return self.refuse(format!("`{name}` is not available in compiled programs"), instead);
         }
-        if library.is_namespace(name, self.frame.is_library) {
+        if library.is_namespace(name, is_insider) {
             let name = self.name(name);
             return Some(self.constant(Atom::Namespace(name)));
         }
