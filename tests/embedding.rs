@@ -71,7 +71,7 @@ fn misuse_is_an_error_that_names_the_cause() {
         program.externs.alloc(Extern::new(name, vec![], types.intern(Shape::Str)));
         compiler.object(program, &mut types).unwrap_err()
     };
-    says(with_service("coil_stdout_write"), "takes [Bytes]");
+    says(with_service("coil_stdout_write"), "(Str or List(U8)) -> {}");
     says(with_service("coil_alloc"), "reserved");
 }
 

@@ -3,9 +3,12 @@
 use coil_ir::{Data, Location, Program};
 use coil_layout::Layouts;
 use coil_types::{Shape, TypeId, Types};
+use cranelift_codegen::ir::Function;
 
 use crate::Error;
 
+/// Cranelift numbers a function's values and instructions in 24 bits, and panics past that.
+const MOST_INSTRUCTIONS: usize = 12_000_000;
 /// Cranelift numbers a function's parameters in 16 bits, and the transfer area has a fixed size.
 const MOST_PARAMETER_SLOTS: usize = 65_000;
 /// Code reaches its data by offsets of 32 bits.
@@ -46,4 +49,9 @@ pub(crate) fn check(program: &Program, types: &Types, layouts: &Layouts) -> Resu
         return Err(Error::Backend("the program's constants pass the limit of 1 GiB".into()));
     }
     Ok(())
+}
+
+/// Whether a function has grown so long that writing it must stop.
+pub(crate) fn is_too_long(function: &Function) -> bool {
+    function.dfg.num_values().max(function.dfg.num_insts()) > MOST_INSTRUCTIONS
 }

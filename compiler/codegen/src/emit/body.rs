@@ -14,6 +14,7 @@ use super::edges::Target;
 use super::emitter::{Emitter, Slots};
 use super::sequence::Home;
 use crate::constants::scalar_words;
+use crate::limits;
 
 impl Emitter<'_> {
     pub(super) fn define_function(&mut self, id: FunctionId) {
@@ -57,6 +58,9 @@ impl Body<'_, '_> {
         }
         let (mut is_put_back, first_new) = (false, self.emitter.b.func.dfg.num_blocks());
         for (index, inst) in data.insts.iter().enumerate() {
+            if limits::is_too_long(self.emitter.b.func) {
+                return self.emitter.unreachable();
+            }
             self.emitter.at(inst.location);
             if let Terminator::Branch(on, edges) = &data.terminator
                 && (&inst.op, inst.result, index + 1) == (&Op::Equal, *on, data.insts.len())

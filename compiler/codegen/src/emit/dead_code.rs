@@ -13,6 +13,7 @@ pub(super) fn remove(function: &mut Function) {
     let (dfg, layout) = (&mut function.stencil.dfg, &mut function.stencil.layout);
 
     let mut unused: SecondaryMap<Block, Vec<(usize, Value)>> = SecondaryMap::new();
+    // The first block's parameters are the function's.
     for block in layout.blocks().skip(1) {
         let params = dfg.block_params(block).iter().copied().enumerate().rev();
         unused[block] = params.filter(|&(_, param)| !needed.contains(param)).collect();

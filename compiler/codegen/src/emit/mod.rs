@@ -24,16 +24,19 @@ mod union;
 use coil_ir::Location;
 use cranelift_codegen::binemit::Reloc;
 use cranelift_codegen::control::ControlPlane;
-use cranelift_codegen::ir::ExternalName;
+use cranelift_codegen::ir::{ExternalName, Function};
+use cranelift_codegen::isa::TargetIsa;
 use cranelift_codegen::isa::unwind::{UnwindInfo, systemv};
-use cranelift_codegen::{CompiledCode, Context, FinalizedRelocTarget};
+use cranelift_codegen::{CodegenError, CompiledCode, Context, FinalizedRelocTarget};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 
 pub(crate) use self::boundary::variadic_stub;
 use self::emitter::Emitter;
 use crate::plan::Plan;
 use crate::symbol::{Code, Symbol};
-use crate::{Error, Listing};
+use crate::{Error, Listing, limits};
+
+const TOO_LARGE: &str = "the function passes the limit of about 2 million machine values; split it, or box its widest records";
 
 /// One compiled function.
 #[derive(Default)]
@@ -78,27 +81,22 @@ pub(crate) fn compile(
         Emitter::new(plan, FunctionBuilder::new(&mut context.func, &mut workspace.builder));
     emitter.define(code);
     let (symbols, locations) = emitter.finish();
-    dead_code::remove(&mut context.func);
-
-    context.set_disasm(plan.options.listing == Some(Listing::Asm));
-    let refused = |cause: String| {
-        Error::Backend(format!("in `{}`: {cause}", Symbol::from(code).spell(plan).0))
-    };
-    let mut isa = &plan.isa;
-    if crowding::is_crowded(&context.func) {
-        crowding::spill_between_blocks(&mut context.func);
-        isa = &plan.hasty_isa;
-    } else {
-        sinking::sink_loads(&mut context.func);
+    let refused =
+        |cause: &str| Error::Backend(format!("in `{}`: {cause}", Symbol::from(code).spell(plan).0));
+    if limits::is_too_long(&context.func) {
+        return Err(refused(TOO_LARGE));
     }
-    context
-        .compile(&**isa, &mut ControlPlane::default())
-        .map_err(|error| refused(format!("{:?}", error.inner)))?;
+    let isa = prepare(&mut context.func, plan);
+    context.set_disasm(plan.options.listing == Some(Listing::Asm));
+    context.compile(isa, &mut ControlPlane::default()).map_err(|error| match error.inner {
+        CodegenError::CodeTooLarge | CodegenError::ImplLimitExceeded => refused(TOO_LARGE),
+        other => refused(&format!("{other:?}")),
+    })?;
     let mut compiled = context.take_compiled_code().expect("compiling succeeded");
     let mut references = vec![];
     for reloc in compiled.buffer.relocs() {
         let FinalizedRelocTarget::ExternalName(ExternalName::User(name)) = reloc.target else {
-            return Err(refused(format!("Cranelift asks for {:?}", reloc.target)));
+            return Err(refused(&format!("Cranelift asks for {:?}", reloc.target)));
         };
         let symbol = symbols[context.func.params.user_named_funcs()[name].index as usize];
         references.push(Reference {
@@ -145,6 +143,17 @@ impl Emitter<'_> {
             Code::Crash(message) => self.define_crash(message),
         }
     }
+}
+
+/// Runs our own passes over Cranelift's IR, and chooses how hard Cranelift will work on it.
+fn prepare<'a>(function: &mut Function, plan: &'a Plan<'_>) -> &'a dyn TargetIsa {
+    dead_code::remove(function);
+    if crowding::is_crowded(function) {
+        crowding::spill_between_blocks(function);
+        return &*plan.hasty_isa;
+    }
+    sinking::sink_loads(function);
+    &*plan.isa
 }
 
 /// Where the code of each line starts. The prologue belongs to the first location, the function's own.

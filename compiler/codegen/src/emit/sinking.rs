@@ -12,12 +12,17 @@ use smallvec::SmallVec;
 
 use super::dead_code::has_effect;
 
+/// These two keep the time linear: how many blocks one instruction may sink through, and how many users it may have.
+const MOST_MOVES: u8 = 16;
+const MOST_USERS: usize = 16;
+
 type Insts = SmallVec<[Inst; 2]>;
 
 pub(super) fn sink_loads(function: &mut Function) {
     let graph = ControlFlowGraph::with_function(function);
     let dominators = DominatorTree::with_function(function, &graph);
-    let mut sinker = Sinker { users: users(function), function, dominators: &dominators };
+    let (users, moves) = (users(function), SecondaryMap::new());
+    let mut sinker = Sinker { function, dominators: &dominators, users, moves };
     for &block in dominators.cfg_rpo() {
         // The search for each user's arm would be quadratic in a jump table.
         if graph.succ_iter(block).nth(2).is_none() {
@@ -33,6 +38,7 @@ struct Sinker<'a> {
     function: &'a mut Function,
     dominators: &'a DominatorTree,
     users: SecondaryMap<Value, Insts>,
+    moves: SecondaryMap<Inst, u8>,
 }
 
 impl Sinker<'_> {
@@ -59,6 +65,10 @@ impl Sinker<'_> {
     /// If every user is in one of the arms, or below it, gives each such arm the instruction instead.
     fn sink(&mut self, inst: Inst, arms: &[Block]) {
         let &[value] = self.function.dfg.inst_results(inst) else { return };
+        if self.moves[inst] == MOST_MOVES || self.users[value].len() > MOST_USERS {
+            return;
+        }
+        self.moves[inst] += 1;
         let mut groups = [Insts::new(), Insts::new()];
         for &user in &self.users[value] {
             let block = self.function.layout.inst_block(user).expect("a user is in the code");
@@ -85,6 +95,7 @@ impl Sinker<'_> {
             dfg.map_inst_values(user, |value| if value == old { new } else { value });
         }
         dfg.inst_args(copy).iter().for_each(|&arg| self.users[arg].push(copy));
+        self.moves[copy] = self.moves[inst];
         self.function.set_srcloc(copy, self.function.srcloc(inst));
         copy
     }

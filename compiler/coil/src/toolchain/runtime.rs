@@ -58,13 +58,26 @@ pub(crate) fn check_externs(program: &Program, types: &Types) -> Result<(), Erro
         if kind(declared.result) != service.result
             || !declared.params.iter().map(|&ty| kind(ty)).eq(service.params.iter().copied())
         {
+            let params: Vec<_> = service.params.iter().map(|&kind| spell(kind)).collect();
             return Err(Error::Refused(format!(
-                "the runtime's `{name}` takes {:?} and gives {:?}",
-                service.params, service.result
+                "the extern `{name}` is not declared as the runtime defines it: ({}) -> {}",
+                params.join(", "),
+                spell(service.result)
             )));
         }
     }
     Ok(())
+}
+
+/// The types of IR text that are passed in this way.
+fn spell(kind: Kind) -> String {
+    match kind {
+        Kind::Unit => "{}".into(),
+        Kind::Int(1) => "Bool or I8 or U8".into(),
+        Kind::Int(size) => format!("I{0} or U{0}", 8 * size),
+        Kind::Float(size) => format!("F{}", 8 * size),
+        Kind::Bytes => "Str or List(U8)".into(),
+    }
 }
 
 fn cache_path(triple: &str) -> Option<PathBuf> {
