@@ -12,7 +12,7 @@ pub(crate) struct Family {
     pub(crate) distinct: fn(usize) -> usize,
 }
 
-pub(crate) const ALL: [Family; 9] = [
+pub(crate) const ALL: [Family; 10] = [
     Family {
         name: "ring with one odd member",
         make: |size| ring(size, size),
@@ -30,6 +30,7 @@ pub(crate) const ALL: [Family; 9] = [
     Family { name: "union of singletons", make: singletons, distinct: |size| size },
     Family { name: "recursive union of tables", make: tagged_tables, distinct: |size| size },
     Family { name: "ring of optional tables", make: optional_ring, distinct: |size| size },
+    Family { name: "the same, with a repeated nil", make: redundant_ring, distinct: |size| size },
 ];
 
 pub(crate) fn draft(graph: &Graph) -> (Draft, Vec<DraftId>) {
@@ -98,6 +99,13 @@ fn optional_ring(size: usize) -> Graph {
         (0..count).map(|node| table(&[(if node == 0 { "first" } else { "next" }, count + node)]));
     let optionals = (0..count).map(|node| Shape::Union(vec![(node + 1) % count, 2 * count]));
     tables.chain(optionals).chain([Shape::Singleton(Literal::Nil)]).collect()
+}
+
+/// As [`optional_ring`], with `T1? | nil` in one place, so that the whole ring goes through the laws.
+fn redundant_ring(size: usize) -> Graph {
+    let (mut graph, count) = (optional_ring(size), size / 2);
+    graph[count] = Shape::Union(vec![1, 2 * count, 2 * count]);
+    graph
 }
 
 fn singleton(number: usize) -> Shape<usize> {

@@ -119,7 +119,7 @@ impl Types {
     pub fn try_intern(&mut self, mut shape: Shape<TypeId>) -> Result<TypeId, TypeError> {
         shape.children().try_for_each(|child| self.own(child).map(drop))?;
         shape.sort_names()?;
-        if !laws::may_apply(self, &shape) {
+        if laws::is_settled(self, &[], &shape) {
             return Ok(self.insert(shape));
         }
         if let Some(&ty) = self.rewritten.get(&shape) {

@@ -11,6 +11,7 @@ mod dnf;
 mod flatten;
 mod kind;
 mod members;
+mod settled;
 mod subtype;
 
 use egg::Id;
@@ -18,8 +19,9 @@ use egg::Id;
 use crate::budget::Budget;
 use crate::normalize::egraph::Graph;
 use crate::normalize::{Link, Piece};
-use crate::{Pack, Shape, Tail, TypeError, TypeId, Types};
+use crate::{Shape, TypeError, TypeId, Types};
 use members::Members;
+pub(crate) use settled::is_settled;
 use subtype::Subtyping;
 
 /// A piece to which no law applies, and what each node of the old piece became.
@@ -32,10 +34,10 @@ pub(crate) fn apply(
     if roots.len() > 1 {
         graph.minimize(types, &roots);
     }
-    let (_, mut classes, _) = graph.reachable(&roots);
-    let mut piece;
+    let (mut piece, mut classes, _) = graph.reachable(&roots);
     loop {
-        flatten::flatten(types, &mut graph, &classes, budget)?;
+        let open: Vec<Id> = unsettled(types, &piece).map(|node| classes[node]).collect();
+        flatten::flatten(types, &mut graph, &open, budget)?;
         (piece, classes, _) = graph.reachable(&roots);
         let empty = empty_nodes(types, &piece);
         if empty.is_empty() {
@@ -43,46 +45,23 @@ pub(crate) fn apply(
         }
         let never = graph.stored(types.insert(Shape::Never));
         empty.into_iter().for_each(|node| graph.rewrite(classes[node], never));
-        (_, classes, _) = graph.reachable(&roots);
+        (piece, classes, _) = graph.reachable(&roots);
     }
 
     let mut subtyping = Subtyping::new(types, &piece, budget);
     let mut rewrites = Vec::new();
-    for (shape, &class) in piece.iter().zip(&classes) {
-        if let Some(smaller) = absorb(&mut subtyping, shape)? {
+    for node in unsettled(types, &piece) {
+        if let Some(smaller) = absorb(&mut subtyping, &piece[node])? {
             let smaller: Shape<Id> = smaller.map(|link| match link {
                 Link::Local(node) => classes[node as usize],
                 Link::Stored(ty) => graph.stored(ty),
             });
-            rewrites.push((class, add_set(&mut graph, smaller)));
+            rewrites.push((classes[node], add_set(&mut graph, smaller)));
         }
     }
     rewrites.into_iter().for_each(|(old, new)| graph.rewrite(old, new));
     let (piece, _, roots) = graph.reachable(&roots);
     Ok((piece, roots))
-}
-
-/// Whether any law is about this constructor.
-pub(crate) fn concern<T>(shape: &Shape<T>) -> bool {
-    use Shape::*;
-    matches!(shape, Union(_) | Intersection(_) | Negation(_) | Table(_) | Signature(_) | Pack(_))
-}
-
-/// Whether a law might change this constructor over canonical children.
-pub(crate) fn may_apply(types: &Types, shape: &Shape<TypeId>) -> bool {
-    let spreads = |pack: &Pack<TypeId>| matches!(pack.tail, Tail::Spread(_));
-    match shape {
-        Shape::Table(_) => {
-            required_children(shape).into_iter().any(|ty| *types.shape(ty) == Shape::Never)
-        }
-        Shape::Signature(signature) => {
-            !signature.generics.is_empty()
-                || spreads(&signature.params)
-                || spreads(&signature.results)
-        }
-        Shape::Pack(pack) => spreads(pack),
-        _ => concern(shape),
-    }
 }
 
 impl Types {
@@ -93,6 +72,10 @@ impl Types {
         let mut budget = Budget::for_laws(0);
         Subtyping::new(self, &[], &mut budget).holds(Link::Stored(sub), Link::Stored(sup))
     }
+}
+
+fn unsettled(types: &Types, piece: &Piece) -> impl Iterator<Item = usize> {
+    (0..piece.len()).filter(|&node| !is_settled(types, piece, &piece[node]))
 }
 
 /// A union without the subtypes of other members, or an intersection without the supertypes, if it has any.
@@ -130,12 +113,13 @@ fn add_set(graph: &mut Graph, set: Shape<Id>) -> Id {
 }
 
 /// The children that must all have values for a type to have any.
-fn required_children<T: Copy>(shape: &Shape<T>) -> Vec<T> {
-    match shape {
-        Shape::Table(table) => table.properties.iter().filter_map(|p| p.access.read).collect(),
-        Shape::Intersection(members) => members.clone(),
-        _ => Vec::new(),
-    }
+fn required_children<T: Copy>(shape: &Shape<T>) -> impl Iterator<Item = T> {
+    let (properties, members) = match shape {
+        Shape::Table(table) => (&table.properties[..], &[][..]),
+        Shape::Intersection(members) => (&[][..], &members[..]),
+        _ => (&[][..], &[][..]),
+    };
+    properties.iter().filter_map(|it| it.access.read).chain(members.iter().copied())
 }
 
 /// The nodes that have no values. A cycle alone does not make one empty, as a table can hold itself.
@@ -147,7 +131,7 @@ fn empty_nodes(types: &Types, piece: &Piece) -> Vec<usize> {
     for (node, shape) in piece.iter().enumerate() {
         let (children, mut needed) = match shape {
             Shape::Union(members) => (members.clone(), members.len() as isize),
-            _ => (required_children(shape), 1),
+            _ => (required_children(shape).collect(), 1),
         };
         for child in children {
             match child {

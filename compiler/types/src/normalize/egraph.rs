@@ -3,6 +3,17 @@
 //! An e-class is a set of spellings of one type. A cycle is tied by uniting a hole with its body, a law
 //! unites a class with a simpler one, and canonical types enter as leaves. Each class has one *form*,
 //! the spelling to extract; egg's own extractor cannot be used, as a cyclic class has no finite term.
+//!
+//! This relies on the following in egg's `egraph.rs`, which must be checked again on an upgrade:
+//!
+//! - Ids count up from 0, and `add` makes at most one, as long as explanations are off.
+//! - `union` may keep either leader, and `find` is right at once; only congruence waits for `rebuild`.
+//!   Until then `add` may make a second class for a node, which is why refinement has the last word.
+//! - The leader is the class with more parents. `find` shortens no path, and is quick only for that reason.
+//! - `rebuild` does not recurse, and reads the clock only for its log. It does not sort children again,
+//!   so it may miss two equal sets; refinement finds them.
+//!
+//! Nothing here iterates over egg's classes, which come in hash order.
 
 use egg::{EGraph, Id, Language};
 use indexmap::IndexSet;
@@ -165,6 +176,7 @@ impl Graph {
 
     fn add_node(&mut self, op: Op, children: &[Id], form: Form) -> Id {
         let id = self.egraph.add(ENode { op, children: SmallVec::from_slice(children) });
+        debug_assert!(usize::from(id) <= self.forms.len(), "egg's ids have no gaps");
         if usize::from(id) == self.forms.len() {
             self.forms.push(form);
         }

@@ -9,7 +9,7 @@
 //! 4. [`embed`] finds an old cycle of which this one is a partial unrolling.
 //! 5. Otherwise it is new.
 //!
-//! Unions, intersections, tables and signatures first go through [`laws`] and [`binders`].
+//! A component that a law may change first goes through [`laws`] and [`binders`].
 
 pub(crate) mod egraph;
 mod embed;
@@ -33,9 +33,9 @@ impl Types {
     pub fn normalize(&mut self, draft: impl Borrow<Draft>) -> Result<Normalized, TypeError> {
         draft.borrow().check()?;
         self.add_components(draft.borrow(), Self::try_intern, |types, piece| {
-            match piece.iter().any(laws::concern) {
-                true => types.add_by_laws(piece),
-                false => Ok(types.add_cycle(piece)),
+            match piece.iter().all(|shape| laws::is_settled(types, &piece, shape)) {
+                true => Ok(types.add_cycle(piece)),
+                false => types.add_by_laws(piece),
             }
         })
     }
@@ -119,6 +119,12 @@ pub(crate) type Piece = Vec<Shape<Link>>;
 pub(crate) enum Link {
     Local(u32),
     Stored(TypeId),
+}
+
+impl From<TypeId> for Link {
+    fn from(ty: TypeId) -> Self {
+        Self::Stored(ty)
+    }
 }
 
 impl Link {

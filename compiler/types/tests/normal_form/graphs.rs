@@ -16,6 +16,8 @@ pub(crate) enum Dialect {
     Structural,
     /// Unions, mutable tables and functions.
     Unions,
+    /// The same with many singletons, which tell the members of a union apart.
+    Tags,
     /// Unions and intersections, of read-only tables and functions.
     Lattice,
     /// Generic functions, and unions of them.
@@ -117,6 +119,7 @@ fn random_node(rng: &mut Rng, dialect: Dialect, node: usize, size: usize) -> Sha
         (Dialect::Binders, 6) => Shape::Unknown,
         (Dialect::Binders, _) => function(vec![variable], a, b),
         (Dialect::Lattice, 3 | 4) if node > 0 => Shape::Intersection(members(rng)),
+        (Dialect::Tags, 3 | 4) => Shape::Singleton(Literal::Str([rng.u8(..3)].into())),
         (_, 5) => function(vec![], a, b),
         (_, 6) => random_leaf(rng),
         _ => random_table(rng, dialect, [a, b]),

@@ -27,6 +27,7 @@ fn structural_types_are_equal_exactly_when_bisimilar() {
 #[test]
 fn unions_of_mutable_tables_are_equal_exactly_when_mutual_subtypes() {
     check_laws(Dialect::Unions);
+    check_laws(Dialect::Tags);
 }
 
 #[test]
