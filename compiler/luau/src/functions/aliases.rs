@@ -79,7 +79,7 @@ impl Caller<'_> {
         let instance = instance.map_err(|error| request.session.refuse(error))?;
         let grown = request.session.types.len() - count;
         request.session.spend(INSTANCE_COST + TYPE_COST * grown + self.evaluator.steps - steps)?;
-        let node = request.session.argument(instance);
+        let node = request.session.frozen(instance);
         request.give(node)
     }
 

@@ -33,10 +33,7 @@ fn singleton(request: &mut Request<'_>) -> Reply {
     let literal = match request.arg(0) {
         Value::Nil => Literal::Nil,
         Value::Boolean(value) => Literal::Bool(value),
-        Value::String(text) => {
-            request.session.spend(text.as_bytes().len() / 16)?;
-            Literal::Str(text.as_bytes()[..].into())
-        }
+        Value::String(_) => Literal::Str(request.text(0)?.into()),
         other => return expected("a string, a boolean or nil", &other),
     };
     request.make(Shape::Singleton(literal))
@@ -44,7 +41,6 @@ fn singleton(request: &mut Request<'_>) -> Reply {
 
 fn generic(request: &mut Request<'_>) -> Reply {
     let name = request.text(0)?;
-    request.session.spend(name.len() / 16)?;
     if name.is_empty() {
         return Err(Failure::Error("the name of a generic cannot be empty".to_owned()));
     }

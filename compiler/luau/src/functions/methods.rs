@@ -4,7 +4,7 @@ use coil_types::{Access, Indexer, Literal, Pack, Property, Shape, Signature, Tab
 use mlua::Value;
 
 use super::request::{Functions, Handle, Reply, Request};
-use super::session::NodeId;
+use super::session::{NodeId, TEXT_PER_STEP};
 use super::show::show;
 use super::{Failure, vm};
 
@@ -170,7 +170,7 @@ fn value(request: &mut Request<'_>) -> Reply {
         Shape::Singleton(Literal::Nil) => Ok(Value::Nil),
         Shape::Singleton(Literal::Bool(value)) => Ok(Value::Boolean(value)),
         Shape::Singleton(Literal::Str(bytes)) => {
-            request.session.spend(bytes.len() / 64)?;
+            request.session.spend(bytes.len() / TEXT_PER_STEP)?;
             Ok(Value::String(request.lua.create_string(bytes)?))
         }
         _ => wrong_self(request, "a singleton"),
@@ -189,14 +189,14 @@ fn components(request: &mut Request<'_>) -> Reply {
         return wrong_self(request, "a union or an intersection");
     };
     let members = members.clone();
-    let members = request.session.in_readable_order(request.ty(0)?, members);
+    let members = request.session.in_readable_order(request.ty(0)?, members)?;
     request.give_parts(&members)
 }
 
 fn properties(request: &mut Request<'_>) -> Reply {
     let all = request.lua.create_table()?;
     for Property { name, access } in read_table(request, |table| table.properties.clone())? {
-        request.session.spend(name.len() / 16)?;
+        request.session.spend(name.len() / TEXT_PER_STEP)?;
         let key = request.make(Shape::Singleton(Literal::Str(name.as_bytes().into())))?;
         let key = vm::key(request, key)?;
         all.raw_set(key, request.give_record(&[("read", access.read), ("write", access.write)])?)?;
@@ -307,6 +307,7 @@ fn name(request: &mut Request<'_>) -> Reply {
         Shape::Opaque { name, .. } => name.to_string(),
         _ => return wrong_self(request, "a generic or an extern type"),
     };
+    request.session.spend(name.len() / TEXT_PER_STEP)?;
     Ok(request.lua.pack(name)?)
 }
 

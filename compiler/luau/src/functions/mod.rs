@@ -4,6 +4,7 @@
 mod aliases;
 mod builtin;
 mod constructors;
+mod errors;
 mod methods;
 mod operators;
 mod request;
@@ -156,7 +157,7 @@ impl Evaluator {
             for (unique, definition) in
                 self.definitions.iter().filter(|(_, it)| it.body.file == file)
             {
-                vm.declare(file, unique, &definition.name, source::chunk(definition, sources));
+                vm.declare(file, unique, &definition.name, source::chunk(definition.body, sources));
             }
         }
         let steps_before = self.steps;

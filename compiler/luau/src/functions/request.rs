@@ -9,8 +9,8 @@ use mlua::{
     Value,
 };
 
-use super::session::{NodeId, Session};
-use super::{Failure, methods, vm};
+use super::session::{NodeId, Session, TEXT_PER_STEP};
+use super::{Failure, errors, methods};
 
 /// The steps that a call of the API costs, besides those of the nodes that it makes.
 const CALL_COST: usize = 4;
@@ -79,37 +79,19 @@ pub(super) fn serve(
     args: MultiValue,
 ) -> mlua::Result<Value> {
     let session = &mut *session.borrow_mut();
-    let ready = session.spend(CALL_COST).and_then(|()| vm::collect_if_due(lua, session));
+    let ready = session.spend(CALL_COST);
     let reply = ready.and_then(|()| function(&mut Request { lua, session, args }));
-    reply.map_err(|failure| match failure {
-        Failure::Error(message) if message == OUT_OF_MEMORY => mlua::Error::MemoryError(message),
-        Failure::Error(message) => {
-            mlua::Error::runtime(format!("{}{title}: {message}", place(lua)))
+    reply.map_err(|failure| {
+        match failure {
+            Failure::Error(message) => {
+                return mlua::Error::runtime(format!("{}{title}: {message}", errors::place(lua)));
+            }
+            Failure::Limit(limit) => _ = session.stop(limit),
+            Failure::Stuck => {}
         }
-        Failure::Stuck | Failure::Limit(_) => mlua::Error::runtime("stopped"),
+        // The session knows why, whatever the function makes of this.
+        mlua::Error::runtime("stopped")
     })
-}
-
-/// The nearest line of the user's code on the stack, as the VM would write it before a message.
-fn place(lua: &Lua) -> String {
-    let at_level = |level| {
-        lua.inspect_stack(level, |frame| {
-            let chunk = frame.source().short_src.filter(|chunk| chunk != "coil")?;
-            Some(format!("{chunk}:{}: ", frame.current_line()?))
-        })
-    };
-    (1..5).find_map(|level| at_level(level).flatten()).unwrap_or_default()
-}
-
-const OUT_OF_MEMORY: &str = "not enough memory";
-
-impl From<mlua::Error> for Failure {
-    fn from(error: mlua::Error) -> Self {
-        match error {
-            mlua::Error::MemoryError(_) => Self::Error(OUT_OF_MEMORY.to_owned()),
-            other => Self::Error(other.to_string()),
-        }
-    }
 }
 
 impl IntoLua for Handle {
@@ -152,9 +134,12 @@ impl Request<'_> {
         Handle::of(&value).map_or_else(|| expected("a type", &value), |handle| Ok(handle.0))
     }
 
-    pub(super) fn text(&self, index: usize) -> Result<Vec<u8>, Failure> {
+    pub(super) fn text(&mut self, index: usize) -> Result<Vec<u8>, Failure> {
         match self.arg(index) {
-            Value::String(text) => Ok(text.as_bytes().to_vec()),
+            Value::String(text) => {
+                self.session.spend(text.as_bytes().len() / TEXT_PER_STEP)?;
+                Ok(text.as_bytes().to_vec())
+            }
             other => expected("a string", &other),
         }
     }
@@ -177,10 +162,12 @@ impl Request<'_> {
     /// The name of a property, which is given as a string singleton.
     pub(super) fn key(&mut self, value: &Value) -> Result<Name, Failure> {
         let node = self.part(value)?;
-        match self.session.inspect(node)? {
-            Shape::Singleton(Literal::Str(bytes)) => Ok(String::from_utf8_lossy(bytes).into()),
-            _ => Err(self.wrong_kind(node, "a string singleton as the key")),
-        }
+        let Shape::Singleton(Literal::Str(bytes)) = self.session.inspect(node)? else {
+            return Err(self.wrong_kind(node, "a string singleton as the key"));
+        };
+        let name = Name::from(String::from_utf8_lossy(bytes));
+        self.session.spend(name.len() / TEXT_PER_STEP)?;
+        Ok(name)
     }
 
     pub(super) fn metatable(&mut self, value: &Value) -> Result<NodeId, Failure> {

@@ -1,12 +1,11 @@
 --!strict
--- The globals that type functions see. Nothing here reaches a file, a clock or an address, nothing can
--- be changed, and whatever does much work in one call pays for it in steps.
+-- The globals that type functions see. Nothing here reaches a file, a clock or an address, and nothing can
+-- be changed. The libraries have been through `meter.luau`.
 
 type Host = {
 	types: { [string]: any },
 	-- An instance of an alias; or nil if there is no such alias, and true if it needs arguments.
 	alias: (name: string, args: { any }?) -> any,
-	spend: (steps: number) -> (),
 	print: (text: string) -> (),
 	outOfMemory: () -> (),
 	-- The text of an error that the host raised.
@@ -93,6 +92,16 @@ local function orderedPairs(source: any): (any, any, any)
 	return step, source, nil
 end
 
+local function orderedForeach(source: any, visit: any): ...any
+	for key, value in orderedPairs(source) do
+		local result = visit(key, value)
+		if result ~= nil then
+			return result
+		end
+	end
+	return
+end
+
 local function orderedLoop(iterator: any, state: any, control: any): (any, any, any)
 	if rawequal(iterator, orderedNext) and control == nil then
 		return orderedPairs(state)
@@ -119,62 +128,12 @@ local function caught(ok: boolean, ...: any): (boolean, ...any)
 	return false, host.message((...))
 end
 
-local function size(value: any): number
-	local kind = type(value)
-	if kind == "table" then
-		return rawlen(value) / 4
-	end
-	return if kind == "string" then #value / 64 elseif kind == "buffer" then buffer.len(value) / 64 else 0
-end
-
--- Makes these functions of a library pay for the size of their first argument, or as `cost` says.
-local function meter(library: any, names: { string }, cost: ((...any) -> number)?)
-	for _, name in ipairs(names) do
-		local original, steps = library[name], cost or size
-		library[name] = function(...: any): ...any
-			local due = steps(...)
-			if due >= 1 then
-				host.spend(due)
-			end
-			return original(...)
-		end
-	end
-end
-
-local function distance(from: any, to: any): number
-	return ((tonumber(to) or 0) - (tonumber(from) or 0)) / 16
-end
-
-meter(table, { "clear", "concat", "find", "foreach", "foreachi", "maxn", "sort" })
-meter(table, { "move" }, function(_: any, first: any, last: any): number
-	return distance(first, last)
-end)
-meter(table, { "insert" }, function(list: any, at: any, ...: any): number
-	return if select("#", ...) > 0 then distance(at, size(list) * 4) else 0
-end)
-meter(table, { "remove" }, function(list: any, at: any): number
-	return if at then distance(at, size(list) * 4) else 0
-end)
-meter(string, { "find", "gmatch", "gsub", "match", "split" })
-meter(string, { "sub" }, function(text: any, first: any, last: any): number
-	local isForward = type(first) == "number" and type(last) == "number" and first >= 0 and last >= 0
-	return if isForward then math.min(size(text), distance(first, last)) else size(text)
-end)
--- These pay when their garbage is collected, which a call of the host makes possible.
-local function once(): number
-	return 1
-end
-meter(table, { "clone", "create" }, once)
-meter(string, { "rep" }, once)
-meter(buffer, { "create", "fromstring" }, once)
-meter(utf8, { "len", "offset" })
-meter(buffer, { "copy", "fill", "readstring", "tostring", "writestring" })
-
 local function unavailable(name: string): never
 	error(`\`{name}\` is not available in a type function`, 3)
 end
 
-local library: any = { math = math, string = string }
+local library: any = { math = math, string = string, table = table }
+library.table.foreach = orderedForeach
 for _, name in ipairs({ "random", "randomseed" }) do
 	library.math[name] = function()
 		unavailable("math." .. name)
@@ -196,6 +155,7 @@ local globals: { [string]: any } = {
 	pairs = orderedPairs,
 	tostring = show,
 	types = host.types,
+	unpack = table.unpack,
 }
 
 function globals.print(...: any)
@@ -225,7 +185,7 @@ function globals.xpcall(body: any, handler: any, ...: any): (boolean, ...any)
 end
 
 local kept = "assert bit32 buffer error getmetatable ipairs math rawequal rawlen select "
-	.. "setmetatable string table tonumber type typeof unpack utf8"
+	.. "setmetatable string table tonumber type typeof utf8"
 for name in string.gmatch(kept, "%S+") do
 	globals[name] = _G[name]
 end
@@ -246,10 +206,10 @@ local function alias(name: string): any
 	end
 end
 
--- The globals of a file that declares these functions.
-return function(functions: { [string]: any }): any
+-- The globals of a function, given itself and the functions of its file, by name.
+return function(own: { [string]: any }, functions: { [string]: any }): any
 	local function lookUp(_: any, name: string): any
-		return functions[name] or globals[name] or alias(name) or unavailable(name)
+		return own[name] or functions[name] or globals[name] or alias(name) or unavailable(name)
 	end
 	return table.freeze(setmetatable({}, { __index = lookUp }))
 end

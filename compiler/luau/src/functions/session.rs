@@ -3,9 +3,11 @@
 //! As in Luau, a setter stores the very type that it is given, which is how a function ties a cycle,
 //! while a getter gives a copy, so changing that does not change its owner.
 
-use coil_types::{Draft, DraftId, Name, Shape, TypeError, TypeErrorKind, TypeId, Types, Variable};
+use coil_types::{
+    Draft, DraftId, Literal, Name, Shape, TypeError, TypeErrorKind, TypeId, Types, Variable,
+};
 use indexmap::{IndexMap, IndexSet};
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::Failure;
 use super::show::{printable, readable_members, variable_name};
@@ -14,6 +16,8 @@ use super::show::{printable, readable_members, variable_name};
 const STEP_LIMIT: usize = 5_000_000;
 /// The steps that it costs to make or to normalize one node or edge.
 const NODE_COST: usize = 4;
+/// The bytes of a name or a string that a step pays for, each time that it is copied or hashed.
+pub(super) const TEXT_PER_STEP: usize = 16;
 /// The most lines that one call may print. The rest are dropped.
 const MOST_PRINTED: usize = 100;
 /// The variables of `types.generic` are numbered from here, unless a canonical one has that name.
@@ -43,6 +47,8 @@ pub(super) struct Session {
     parts: FxHashMap<TypeId, NodeId>,
     /// The first node of each type that has been used as the key of a table.
     keys: FxHashMap<TypeId, NodeId>,
+    /// The instances of aliases. Each mention gives a new node, so a change to one would be lost.
+    frozen: FxHashSet<NodeId>,
     generic_names: IndexSet<Name>,
 }
 
@@ -83,6 +89,7 @@ impl Session {
             nodes: constants.into_iter().chain(primitives).map(node).collect(),
             parts: FxHashMap::default(),
             keys: FxHashMap::default(),
+            frozen: FxHashSet::default(),
             generic_names: IndexSet::new(),
         }
     }
@@ -120,6 +127,12 @@ impl Session {
 
     pub(super) fn argument(&mut self, ty: TypeId) -> NodeId {
         self.push(Node { canonical: Some(ty), shape: None, owns_cycles: true })
+    }
+
+    pub(super) fn frozen(&mut self, ty: TypeId) -> NodeId {
+        let node = self.argument(ty);
+        self.frozen.insert(node);
+        node
     }
 
     pub(super) fn add(&mut self, shape: Shape<NodeId>) -> Result<NodeId, Failure> {
@@ -181,6 +194,11 @@ impl Session {
     }
 
     pub(super) fn shape_mut(&mut self, node: NodeId) -> Result<&mut Shape<NodeId>, Failure> {
+        if self.frozen.contains(&node) {
+            let problem =
+                "the type of an alias cannot be changed; use `types.copy` to make one that can";
+            return Err(Failure::Error(problem.to_owned()));
+        }
         if let Node { canonical: Some(ty), owns_cycles: true, .. } = self.nodes[node.0] {
             let mut cycle = FxHashMap::default();
             for member in self.types.component(ty) {
@@ -203,13 +221,14 @@ impl Session {
         let mut draft = Draft::new();
         let mut ids =
             IndexMap::<NodeId, DraftId, FxBuildHasher>::from_iter([(root, draft.reserve())]);
-        let (mut done, mut edges) = (0, 0);
+        let (mut done, mut edges, mut text) = (0, 0, 0);
         while let Some((&node, &id)) = ids.get_index(done) {
             done += 1;
             let Node { canonical: None, shape: Some(shape), .. } = &self.nodes[node.0] else {
                 continue;
             };
             edges += shape.children().len();
+            text += text_size(shape);
             let shape = shape.map(|child| {
                 *ids.entry(child).or_insert_with(|| match self.nodes[child.0].canonical {
                     Some(ty) => draft.existing(ty),
@@ -218,6 +237,7 @@ impl Session {
             });
             draft.define(id, shape);
         }
+        self.spend(text / TEXT_PER_STEP)?;
         let types_before = self.types.len();
         let normalized = self.types.normalize(draft).map_err(|error| self.refuse(error))?;
         // The laws may make many more types than the graph has nodes.
@@ -227,27 +247,29 @@ impl Session {
     }
 
     /// The node that stands for this one as a key. A type that may still be being built is its own.
-    pub(super) fn key(&mut self, node: NodeId) -> NodeId {
+    pub(super) fn key(&mut self, node: NodeId) -> Result<NodeId, Failure> {
         let ty = match &self.nodes[node.0] {
             Node { canonical: Some(ty), .. } => *ty,
             Node {
                 shape: Some(Shape::Table(_) | Shape::Signature(_) | Shape::Variable(_)),
                 ..
             } => {
-                return node;
+                return Ok(node);
             }
             Node { shape: Some(leaf), .. } if leaf.children().len() == 0 => {
-                self.types.intern(leaf.map(|_| unreachable!("it has no children")))
+                let leaf = leaf.map(|_| unreachable!("it has no children"));
+                self.spend(text_size(&leaf) / TEXT_PER_STEP)?;
+                self.types.intern(leaf)
             }
-            _ => return node,
+            _ => return Ok(node),
         };
-        *self.keys.entry(ty).or_insert(node)
+        Ok(*self.keys.entry(ty).or_insert(node))
     }
 
     /// The type that the function returns.
     pub(super) fn result(&mut self, node: NodeId) -> Result<TypeId, Failure> {
-        // Its own steps are over; what is left to do is bounded by the size of what they built.
-        self.steps_left = usize::MAX;
+        // What its steps have built may cost several times as many to normalize.
+        self.steps_left = 8 * STEP_LIMIT;
         self.closed(node)
     }
 
@@ -259,13 +281,16 @@ impl Session {
     }
 
     /// The members of a set: as they were given if the function made it, and otherwise by name.
-    pub(super) fn in_readable_order(&self, set: NodeId, members: Vec<NodeId>) -> Vec<NodeId> {
-        match self.nodes[set.0].canonical {
-            Some(ty) => {
-                readable_members(&self.types, ty).iter().map(|member| self.parts[member]).collect()
-            }
-            None => members,
-        }
+    pub(super) fn in_readable_order(
+        &mut self,
+        set: NodeId,
+        members: Vec<NodeId>,
+    ) -> Result<Vec<NodeId>, Failure> {
+        let Some(ty) = self.nodes[set.0].canonical else { return Ok(members) };
+        let members = readable_members(&self.types, ty);
+        let text: usize = members.iter().map(|&member| text_size(self.types.shape(member))).sum();
+        self.spend(text / TEXT_PER_STEP)?;
+        Ok(members.iter().map(|member| self.parts[member]).collect())
     }
 
     /// The variable with a name. Two generics of one name are the same.
@@ -308,5 +333,14 @@ impl Session {
     fn push(&mut self, node: Node) -> NodeId {
         self.nodes.push(node);
         NodeId(self.nodes.len() - 1)
+    }
+}
+
+/// The bytes of text in a constructor. Nodes share it, but normalizing reads it for each.
+fn text_size<T>(shape: &Shape<T>) -> usize {
+    match shape {
+        Shape::Singleton(Literal::Str(bytes)) => bytes.len(),
+        Shape::Table(table) => table.properties.iter().map(|property| property.name.len()).sum(),
+        _ => 0,
     }
 }

@@ -3,7 +3,6 @@
 use coil_source::{Sources, Span};
 use coil_types::Name;
 
-use super::Definition;
 use crate::syntax::lexer::{Kind, Token, tokenize};
 
 /// A chunk that returns the function. Its lines are numbered from that of the declaration.
@@ -11,26 +10,25 @@ use crate::syntax::lexer::{Kind, Token, tokenize};
 /// Each `for .. in x do` becomes `for .. in __coil_ordered(x) do`. The VM orders the keys of a table by
 /// their hashes, which for types are addresses, and so would differ from run to run. Likewise each `[k]`
 /// becomes `[__coil_key(k)]`, so that equal types are one key.
-pub(super) fn chunk(definition: &Definition, sources: &Sources) -> String {
-    let Definition { name, body } = definition;
-    let text = text_at(*body, sources);
+pub(super) fn chunk(body: Span, sources: &Sources) -> String {
+    let text = text_at(body, sources);
     let mut insertions = Vec::new();
-    for (start, end) in iterated_lists(*body, text) {
+    for (start, end) in iterated_lists(body, text) {
         insertions.extend([(start, " __coil_ordered("), (end, ") ")]);
     }
-    for (start, end) in computed_keys(*body, text) {
+    for (start, end) in computed_keys(body, text) {
         insertions.extend([(start, "__coil_key("), (end, ")")]);
     }
     insertions.sort_unstable();
 
-    let mut chunk = format!("local function {name}");
+    // A named function would be an upvalue of its own, in which it could keep state between calls.
+    let mut chunk = String::from("return function");
     let mut copied = 0;
     for (at, inserted) in insertions {
         chunk.extend([&text[copied..at], inserted]);
         copied = at;
     }
-    chunk.extend([&text[copied..], " return ", name]);
-    chunk
+    chunk + &text[copied..]
 }
 
 /// The text on a line of a function, which counts from 1.

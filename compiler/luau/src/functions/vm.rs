@@ -1,4 +1,18 @@
 //! Runs declared type functions in the Luau VM, within limits that count steps and bytes, never time.
+//!
+//! This relies on the following, which must be checked again when mlua or Luau is upgraded. The cases
+//! `sandbox` and `limits` under `tests/programs/luau/type_functions` try most of it.
+//!
+//! | Assumption | Its source |
+//! |---|---|
+//! | Every call, return, turn of a loop and step of backtracking raises an interrupt, in which the stack may move. | `VM_INTERRUPT`; `match` in `lstrlib.cpp` |
+//! | Only a *safe* environment lets the VM call a builtin without looking it up, so `Lua::sandbox` must stay off. | `safeenv` in `lvmexecute.cpp` |
+//! | Interpolation calls `string.format`; it and `tostring` are the only ways to print an address. | `luaL_tolstring` |
+//! | Only `next`, `pairs`, `table.foreach` and `for` show the order of hashes. Strings are hashed without a seed. | `ltable.cpp` |
+//! | The libraries have no other function that `meter.luau` or `sandbox.luau` should wrap. | `l*lib.cpp` |
+//! | Past the memory limit the error is `not enough memory`, and nothing is collected first. | mlua's `memory.rs` |
+//! | Too many references are a `StackError`, and a panic that `pcall` caught resumes when Rust sees it. | mlua's `state/extra.rs`, `state/raw.rs` |
+//! | A type's metatable is hidden, and `pairs` and `sequence_values` run no metamethod. | mlua's `userdata`, `table.rs` |
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -9,12 +23,12 @@ use mlua::{Function, Lua, LuaOptions, MultiValue, StdLib, Table, Value, VmState}
 use rustc_hash::FxHashMap;
 
 use super::request::{self, Handle, Reply, Request, Shared};
-use super::session::Session;
-use super::{Failure, constructors, methods};
+use super::session::{Session, TEXT_PER_STEP};
+use super::{Failure, constructors, errors, methods};
 
 /// What one call may hold.
-const MEMORY_LIMIT: usize = 128 << 20;
-/// Garbage is collected once there is this much, or as much as there is live data.
+pub(super) const MEMORY_LIMIT: usize = 128 << 20;
+/// Garbage is collected once there is this much, or half as much as there is live data.
 const GARBAGE_LIMIT: usize = 8 << 20;
 /// A collection costs a step for so many bytes of the heap, which bounds the time spent on garbage.
 const BYTES_PER_STEP: usize = 1024;
@@ -24,9 +38,10 @@ pub(super) struct Vm {
     session: Shared,
     /// What `sandbox.luau` was given.
     host: Table,
-    /// Makes the globals of a file from the table of its functions.
-    new_scope: Function,
-    scopes: FxHashMap<FileId, Scope>,
+    /// Makes the globals of a function.
+    new_globals: Function,
+    /// The functions of each file, by the names that they were declared with.
+    files: FxHashMap<FileId, Table>,
     /// By unique name; or why one did not compile.
     functions: FxHashMap<Name, mlua::Result<Function>>,
 }
@@ -41,11 +56,6 @@ pub(super) struct Run {
 
 type Service<'a> = &'a mut dyn FnMut(&mut Request<'_>) -> Reply;
 
-struct Scope {
-    functions: Table,
-    globals: Table,
-}
-
 impl Vm {
     pub(super) fn new() -> mlua::Result<Self> {
         let libraries = StdLib::TABLE
@@ -54,7 +64,7 @@ impl Vm {
             | StdLib::BIT
             | StdLib::MATH
             | StdLib::BUFFER;
-        let lua = Lua::new_with(libraries, LuaOptions::new().catch_rust_panics(true))?;
+        let lua = Lua::new_with(libraries, LuaOptions::new())?;
         lua.enable_jit(false);
         let session = Rc::new(RefCell::new(Session::new(Types::new())));
 
@@ -64,17 +74,19 @@ impl Vm {
         draft_names.call::<()>((&methods, &host))?;
         request::register(&lua, &session, methods)?;
         host.set("types", constructors::library(&lua, &session)?)?;
-        host.set("message", lua.create_function(message_of)?)?;
-        let new_scope = lua.load(include_str!("sandbox.luau")).set_name(INTERNAL).call(&host)?;
+        host.set("message", lua.create_function(errors::message_of)?)?;
+        let meter = lua.load(include_str!("meter.luau")).set_name(INTERNAL);
+        meter.call::<()>(host.get::<Function>("spend")?)?;
+        let new_globals = lua.load(include_str!("sandbox.luau")).set_name(INTERNAL).call(&host)?;
 
-        let meter = session.clone();
-        lua.set_interrupt(move |_| match meter.borrow_mut().spend(1) {
+        let payer = session.clone();
+        lua.set_interrupt(move |lua| match step(lua, &mut payer.borrow_mut()) {
             Ok(()) => Ok(VmState::Continue),
             Err(_) => Err(mlua::Error::runtime("stopped")),
         });
         lua.gc_stop();
-        let (scopes, functions) = Default::default();
-        Ok(Self { lua, session, host, new_scope, scopes, functions })
+        let (files, functions) = Default::default();
+        Ok(Self { lua, session, host, new_globals, files, functions })
     }
 
     pub(super) fn has(&self, function: &Name) -> bool {
@@ -113,15 +125,15 @@ impl Vm {
         chunk: String,
     ) -> mlua::Result<Function> {
         self.session.replace(Session::new(Types::new()));
-        if !self.scopes.contains_key(&file) {
-            let functions = self.lua.create_table()?;
-            let globals = self.new_scope.call(&functions)?;
-            self.scopes.insert(file, Scope { functions, globals });
+        if !self.files.contains_key(&file) {
+            self.files.insert(file, self.lua.create_table()?);
         }
-        let scope = &self.scopes[&file];
+        let (own, functions) = (self.lua.create_table()?, &self.files[&file]);
+        let globals = self.new_globals.call((&own, functions))?;
         let chunk = self.lua.load(chunk).set_name(format!("={unique}"));
-        let function: Function = chunk.set_environment(scope.globals.clone()).call(())?;
-        scope.functions.set(name, &function)?;
+        let function: Function = chunk.set_environment(globals).call(())?;
+        own.set(name, &function)?;
+        functions.set(name, &function)?;
         Ok(function)
     }
 
@@ -152,12 +164,13 @@ impl Vm {
     }
 }
 
-/// The VM paces its own collector by the clock, so that stays off, and calls of the host collect instead.
-pub(super) fn collect_if_due(lua: &Lua, session: &mut Session) -> Result<(), Failure> {
+/// Pays for one step. The VM paces its own collector by the clock, so that stays off, and steps collect instead.
+fn step(lua: &Lua, session: &mut Session) -> Result<(), Failure> {
+    session.spend(1)?;
     if lua.used_memory() > session.collect_at {
         session.spend(lua.used_memory() / BYTES_PER_STEP)?;
         collect(lua)?;
-        session.collect_at = lua.used_memory() + GARBAGE_LIMIT.max(lua.used_memory());
+        session.collect_at = lua.used_memory() + GARBAGE_LIMIT.max(lua.used_memory() / 2);
     }
     Ok(())
 }
@@ -170,9 +183,9 @@ fn collect(lua: &Lua) -> mlua::Result<()> {
 }
 
 /// The name of the chunks that are not the user's.
-const INTERNAL: &str = "=coil";
+pub(super) const INTERNAL: &str = "=coil";
 
-/// What `sandbox.luau` asks of its host.
+/// What the chunks ask of their host.
 const HOST: request::Functions = &[
     ("spend", |request| {
         let steps =
@@ -184,7 +197,7 @@ const HOST: request::Functions = &[
         request.session.print(&text);
         Ok(Value::Nil)
     }),
-    ("outOfMemory", |request| Err(request.session.stop(memory_limit()))),
+    ("outOfMemory", |_| Err(errors::memory_limit())),
     ("rank", rank),
     ("key", |request| key(request, request.arg(0))),
 ];
@@ -199,7 +212,7 @@ pub(super) fn key(request: &mut Request<'_>, value: Value) -> Reply {
     if let Some(known) = keys.raw_get(node.index())? {
         return Ok(known);
     }
-    let first: Option<Value> = keys.raw_get(request.session.key(node).index())?;
+    let first: Option<Value> = keys.raw_get(request.session.key(node)?.index())?;
     let key = first.unwrap_or(value);
     keys.raw_set(node.index(), &key)?;
     Ok(key)
@@ -212,12 +225,8 @@ fn rank(request: &mut Request<'_>) -> Reply {
         Shape::Singleton(Literal::Str(name)) => [b"1", &name[..]].concat(),
         _ => format!("0{:020}", node.index()).into_bytes(),
     };
-    request.session.spend(rank.len() / 64)?;
+    request.session.spend(rank.len() / TEXT_PER_STEP)?;
     Ok(Value::String(request.lua.create_string(rank)?))
-}
-
-fn memory_limit() -> String {
-    format!("{} MiB of memory", MEMORY_LIMIT >> 20)
 }
 
 fn conclude(session: &mut Session, returned: mlua::Result<MultiValue>) -> Result<TypeId, Failure> {
@@ -229,7 +238,7 @@ fn conclude(session: &mut Session, returned: mlua::Result<MultiValue>) -> Result
         Ok(values) => values,
         // It may well have failed only because it could not see what the type really is.
         Err(_) if session.saw_opaque => return Err(Failure::Stuck),
-        Err(error) => return Err(failure_of(&error)),
+        Err(error) => return Err(error.into()),
     };
     let mut values = values.into_iter();
     let problem = match (values.next(), values.next()) {
@@ -241,38 +250,4 @@ fn conclude(session: &mut Session, returned: mlua::Result<MultiValue>) -> Result
         },
     };
     Err(if session.saw_opaque { Failure::Stuck } else { Failure::Error(problem) })
-}
-
-fn failure_of(error: &mlua::Error) -> Failure {
-    let message = match error {
-        mlua::Error::CallbackError { cause, .. } => return failure_of(cause),
-        mlua::Error::MemoryError(_) => return Failure::Limit(memory_limit()),
-        mlua::Error::RuntimeError(message) | mlua::Error::SyntaxError { message, .. } => {
-            message.clone()
-        }
-        other => other.to_string(),
-    };
-    let message = message.split("\nstack traceback:").next().unwrap_or_default();
-    if message.ends_with("stack overflow") {
-        return Failure::Limit("nested calls that the VM allows".to_owned());
-    }
-    let internal = message
-        .strip_prefix(&INTERNAL[1..])
-        .and_then(|rest| rest.strip_prefix(':')?.split_once(": "));
-    // An error value that is no string would be shown by its address.
-    let message = internal.map_or(message, |(_, rest)| rest);
-    match message.split_once(": 0x") {
-        Some((kind @ ("table" | "function" | "buffer"), _)) => {
-            Failure::Error(format!("it raised a {kind}"))
-        }
-        _ => Failure::Error(message.to_owned()),
-    }
-}
-
-/// An error of the host as the string that `pcall` should give; any other value as it is.
-fn message_of(lua: &Lua, value: Value) -> mlua::Result<Value> {
-    match &value {
-        Value::Error(error) if let Failure::Error(message) = failure_of(error) => lua.pack(message),
-        _ => Ok(value),
-    }
 }
