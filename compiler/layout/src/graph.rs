@@ -3,8 +3,6 @@
 use coil_types::{Shape, TypeId, Types};
 use rustc_hash::FxHashMap;
 
-use crate::LayoutError;
-
 /// New types, numbered from 0. The numbers depend on the root, so no choice may rest on them.
 pub(crate) struct Graph {
     pub(crate) types: Vec<TypeId>,
@@ -16,19 +14,12 @@ pub(crate) struct Graph {
 
 impl Graph {
     /// Everything new that `root` reaches. `known` says whether an old type has values.
-    pub(crate) fn new(
-        types: &Types,
-        root: TypeId,
-        known: impl Fn(TypeId) -> Option<bool>,
-    ) -> Result<Self, LayoutError> {
+    pub(crate) fn new(types: &Types, root: TypeId, known: impl Fn(TypeId) -> Option<bool>) -> Self {
         let mut found = vec![root];
         let mut numbers = FxHashMap::from_iter([(root, 0)]);
         let mut next = 0;
         while let Some(&ty) = found.get(next) {
             next += 1;
-            if !is_representation(types.shape(ty)) {
-                return Err(LayoutError::NotRepresentation(ty));
-            }
             for child in types.shape(ty).children().filter(|&child| known(child).is_none()) {
                 numbers.entry(child).or_insert_with(|| {
                     found.push(child);
@@ -54,7 +45,7 @@ impl Graph {
                 holds[node].extend(needs);
             }
         }
-        Ok(Self { types: found, inhabited, holds })
+        Self { types: found, inhabited, holds }
     }
 }
 
@@ -68,12 +59,6 @@ pub(crate) fn field_lists(shape: &Shape<TypeId>) -> Vec<Vec<TypeId>> {
         Shape::Tagged(variants) => variants.iter().map(|it| it.payload.clone()).collect(),
         _ => Vec::new(),
     }
-}
-
-fn is_representation(shape: &Shape<TypeId>) -> bool {
-    use Shape::{Bool, Box, F32, F64, Function, Int, List, Record, Ref, Str, Tagged, Tuple};
-    matches!(shape, Bool | Int(_) | F32 | F64 | Str | List(_) | Function { .. })
-        || matches!(shape, Record(_) | Tuple(_) | Tagged(_) | Box(_) | Ref(_))
 }
 
 /// One way to make a value of `node`, from values of some other new types.

@@ -53,7 +53,10 @@ impl Entries {
         if self.0.contains_key(&root) {
             return Ok(());
         }
-        let graph = Graph::new(types, root, |ty| Some(self.0.get(&ty)?.summary.inhabited))?;
+        if !types.is_representation(root) {
+            return Err(LayoutError::NotRepresentation(root));
+        }
+        let graph = Graph::new(types, root, |ty| Some(self.0.get(&ty)?.summary.inhabited));
         let result = self.measure_graph(types, &graph);
         if result.is_err() {
             graph.types.iter().for_each(|ty| drop(self.0.remove(ty)));

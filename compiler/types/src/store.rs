@@ -125,7 +125,10 @@ impl Types {
         if let Some(&ty) = self.rewritten.get(&shape) {
             return Ok(ty);
         }
-        let ty = self.add_by_laws(vec![shape.map(Link::Stored)])?[0];
+        let ty = match laws::joined(self, &shape) {
+            Some(union) => self.insert(union),
+            None => self.add_by_laws(vec![shape.map(Link::Stored)])?[0],
+        };
         self.rewritten.insert(shape, ty);
         Ok(ty)
     }
@@ -208,7 +211,9 @@ impl Types {
         }
     }
 
-    pub(crate) fn is_representation(&self, ty: TypeId) -> bool {
+    /// Whether a type is its own [representation](Types::representation).
+    #[doc(hidden)]
+    pub fn is_representation(&self, ty: TypeId) -> bool {
         self.entry(ty).is_representation
     }
 
@@ -299,7 +304,7 @@ impl Types {
 
     fn sort_members(&self, shape: &mut Shape<TypeId>) {
         if let Shape::Union(members) | Shape::Intersection(members) = shape {
-            members.sort_unstable_by_key(|&member| self.fingerprint(member));
+            members.sort_by_cached_key(|&member| self.fingerprint(member));
         }
     }
 }

@@ -54,7 +54,7 @@ fn the_union_with_an_immediate_takes_the_box() {
 }
 
 #[test]
-fn a_type_of_another_table_has_no_layout() {
+fn only_representations_of_the_same_table_have_layouts() {
     let (mut here, mut there) = (Types::new(), Types::new());
     let (own, foreign) = (here.intern(Shape::Bool), there.intern(Shape::F64));
     let mut layouts = Layouts::new(Target::X86_64);
@@ -63,6 +63,8 @@ fn a_type_of_another_table_has_no_layout() {
     assert_eq!(layouts.try_get(foreign), None);
     assert_eq!(layouts.compute(&here, foreign), Err(LayoutError::Foreign(foreign)));
     assert_eq!(layouts.compute(&there, own), Err(LayoutError::Foreign(own)));
+    let list = here.intern(Shape::List(here.nil()));
+    assert_eq!(layouts.compute(&here, list), Err(LayoutError::NotRepresentation(list)));
 }
 
 #[test]

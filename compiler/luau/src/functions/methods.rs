@@ -158,7 +158,8 @@ fn is(request: &mut Request<'_>) -> Reply {
 fn is_subtype(request: &mut Request<'_>) -> Reply {
     let sub = request.session.canonical(request.ty(0)?)?;
     let sup = request.session.canonical(request.ty(1)?)?;
-    request.session.spend(32)?;
+    let width = |ty| request.session.types.shape(ty).children().len();
+    request.session.spend(32 + (width(sub) + width(sup)) / 16)?;
     match request.session.types.is_subtype(sub, sup) {
         Ok(holds) => Ok(Value::Boolean(holds)),
         Err(error) => Err(request.session.refuse(error)),

@@ -26,7 +26,7 @@ pub(super) fn are_disjoint<T: PartialEq>(a: &Shape<T>, b: &Shape<T>) -> bool {
     is_definite(a) && is_definite(b) && discriminant(a) != discriminant(b)
 }
 
-fn is_scalar<T>(shape: &Shape<T>) -> bool {
+pub(super) fn is_scalar<T>(shape: &Shape<T>) -> bool {
     use Shape::*;
     matches!(shape, Bool | Int(_) | F32 | F64 | Str | Singleton(_) | Primitive(_))
 }

@@ -21,7 +21,7 @@ use crate::normalize::egraph::Graph;
 use crate::normalize::{Link, Piece};
 use crate::{Shape, TypeError, TypeId, Types};
 use members::Members;
-pub(crate) use settled::is_settled;
+pub(crate) use settled::{is_settled, joined};
 use subtype::Subtyping;
 
 /// A piece to which no law applies, and what each node of the old piece became.
@@ -69,6 +69,13 @@ impl Types {
     /// absorb their members: `Any` is only a top type, and an optional property must be there.
     pub fn is_subtype(&self, sub: TypeId, sup: TypeId) -> Result<bool, TypeError> {
         let (sub, sup) = (self.own(sub)?, self.own(sup)?);
+        // An index of a wide union would cost far more than this one question.
+        if let (inner, Shape::Union(members)) = (self.shape(sub), self.shape(sup))
+            && kind::is_scalar(inner)
+            && members.iter().all(|&member| kind::is_definite(self.shape(member)))
+        {
+            return Ok(members.iter().any(|&member| kind::contains(self.shape(member), inner)));
+        }
         let mut budget = Budget::for_laws(0);
         Subtyping::new(self, &[], &mut budget).holds(Link::Stored(sub), Link::Stored(sup))
     }

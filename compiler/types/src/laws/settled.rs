@@ -31,6 +31,21 @@ pub(crate) fn is_settled<T: Copy + Into<Link>>(
     }
 }
 
+/// A union of canonical types as one flat set, if no other law then applies.
+pub(crate) fn joined(types: &Types, shape: &Shape<TypeId>) -> Option<Shape<TypeId>> {
+    let Shape::Union(parts) = shape else { return None };
+    let mut members = FxHashSet::default();
+    for &part in parts {
+        match types.shape(part) {
+            Shape::Union(inner) => members.extend(inner),
+            _ => _ = members.insert(part),
+        }
+    }
+    let mut members = Vec::from_iter(members);
+    members.sort_unstable();
+    are_apart(types, &[], &members).then_some(Shape::Union(members))
+}
+
 /// Members with different marks neither merge nor absorb each other, but for a string and `Str`.
 #[derive(PartialEq, Eq, Hash)]
 enum Mark {

@@ -1,8 +1,8 @@
 //! Random type graphs, and other spellings of them.
 
 use coil_types::{
-    Access, Draft, DraftId, Field, Literal, Pack, Property, Shape, Signature, Table, TypeId, Types,
-    Variable, Variant,
+    Access, Draft, DraftId, Field, Indexer, Literal, Pack, Property, Shape, Signature, Table, Tail,
+    TypeId, Types, Variable, Variant,
 };
 use fastrand::Rng;
 
@@ -22,6 +22,8 @@ pub(crate) enum Dialect {
     Lattice,
     /// Generic functions, and unions of them.
     Binders,
+    /// Unions of what the oracle does not know: indexers, metatables, packs and opaque types.
+    Extras,
 }
 
 /// Runs a test on `count` seeds, or on those that `COIL_SEEDS` says, as `N` or `FIRST..END`.
@@ -36,11 +38,16 @@ pub(crate) fn random(rng: &mut Rng, dialect: Dialect, size: usize) -> Graph {
     (0..size).map(|node| random_node(rng, dialect, node, size)).collect()
 }
 
-/// Several copies of a graph, with each edge led to any copy of its target, and perhaps one node changed.
-pub(crate) fn unrolled(rng: &mut Rng, dialect: Dialect, graph: &Graph, copies: usize) -> Graph {
+/// Several copies of a graph, with each edge led to any copy of its target.
+pub(crate) fn copied(rng: &mut Rng, graph: &Graph, copies: usize) -> Graph {
     let size = graph.len();
     let copy = |node: usize| graph[node % size].map(|child| child + size * rng.usize(..copies));
-    let mut all: Graph = (0..size * copies).map(copy).collect();
+    (0..size * copies).map(copy).collect()
+}
+
+/// As [`copied`], with perhaps one node changed.
+pub(crate) fn unrolled(rng: &mut Rng, dialect: Dialect, graph: &Graph, copies: usize) -> Graph {
+    let (size, mut all) = (graph.len(), copied(rng, graph, copies));
     if rng.bool() {
         let node = rng.usize(..all.len());
         all[node] = random_node(rng, dialect, node % size, size);
@@ -115,6 +122,7 @@ fn random_node(rng: &mut Rng, dialect: Dialect, node: usize, size: usize) -> Sha
             Variant { name: "Nil".into(), payload: vec![] },
         ]),
         (_, 0..=2) if node > 0 => Shape::Union(members(rng)),
+        (Dialect::Extras, 3..=5 | 7) => random_extra(rng, [a, b, c]),
         (Dialect::Binders, 3..=5) => Shape::Variable(variable),
         (Dialect::Binders, 6) => Shape::Unknown,
         (Dialect::Binders, _) => function(vec![variable], a, b),
@@ -124,6 +132,24 @@ fn random_node(rng: &mut Rng, dialect: Dialect, node: usize, size: usize) -> Sha
         (_, 6) => random_leaf(rng),
         _ => random_table(rng, dialect, [a, b]),
     }
+}
+
+fn random_extra(rng: &mut Rng, [a, b, c]: [usize; 3]) -> Shape<usize> {
+    let mut pack = |item| Pack {
+        items: vec![item; rng.usize(..3)],
+        tail: if rng.bool() { Tail::Closed } else { Tail::Repeat(c) },
+    };
+    let signature = Signature { generics: Vec::new(), params: pack(a), results: pack(b) };
+    let Shape::Table(mut table) = random_table(rng, Dialect::Unions, [a, b]) else {
+        unreachable!()
+    };
+    match rng.u8(..4) {
+        0 => return Shape::Opaque { name: "Host".into(), args: vec![a; rng.usize(..2)] },
+        1 => return Shape::Signature(Box::new(signature)),
+        2 => table.indexer = Some(Indexer { key: c, access: Access::both(b) }),
+        _ => table.metatable = Some(c),
+    }
+    Shape::Table(table)
 }
 
 fn random_leaf(rng: &mut Rng) -> Shape<usize> {

@@ -40,6 +40,23 @@ fn generic_functions_are_equal_exactly_up_to_renaming() {
     check_laws(Dialect::Binders);
 }
 
+/// No oracle knows these constructors, but an unrolling changes no type, and mutual subtypes are equal.
+#[test]
+fn indexers_metatables_and_packs_do_not_depend_on_their_spelling() {
+    for_seeds(60, |seed, rng| {
+        let size = rng.usize(2..=6);
+        let graph = graphs::random(rng, Dialect::Extras, size);
+        let mut types = Types::new();
+        let ids = check_spellings(seed, rng, &mut types, &graph);
+        let twice = graphs::copied(rng, &graph, 2);
+        assert_eq!(graphs::normalize(rng, &mut types, &twice), ids.repeat(2), "seed {seed}");
+        for (a, b) in pairs(size).map(|(a, b)| (ids[a], ids[b])) {
+            let is_mutual = types.is_subtype(a, b).unwrap() && types.is_subtype(b, a).unwrap();
+            assert_eq!(a == b, is_mutual, "seed {seed}: {graph:?}");
+        }
+    });
+}
+
 /// Scalar types are sets of values, so membership is an oracle that shares nothing with the laws.
 #[test]
 fn scalar_types_are_equal_exactly_when_they_hold_the_same_values() {
@@ -71,6 +88,13 @@ fn scalar_types_are_equal_exactly_when_they_hold_the_same_values() {
             };
             let ty = types.intern(shape);
             for &(other, in_other) in &pool {
+                assert_eq!(
+                    types.is_subtype(ty, other).unwrap(),
+                    values & !in_other == 0,
+                    "seed {seed}: {values:08b} and {in_other:08b} {:?} {:?}",
+                    types.shape(ty),
+                    types.shape(other)
+                );
                 assert_eq!(
                     ty == other,
                     values == in_other,

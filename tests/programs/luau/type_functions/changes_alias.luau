@@ -1,5 +1,5 @@
 -- rejects: 16 extend alias `types.copy`
--- rejects: 13 join concat
+-- rejects: 17 join table.concat(names)
 type Base = { id: number }
 
 type function extend()
