@@ -211,6 +211,8 @@ fn syntax_errors_name_their_cause() {
         "type T = A | B & C",
         "type T = { [string]: A, [number]: B }",
         "type T<A..., B> = B",
+        "type T = () -> (count: number)",
+        "@nativ function f() end",
         "local x = 1 +\n\n",
     ];
     let mut output = String::new();

@@ -10,7 +10,7 @@ use coil_ir::Context;
 use coil_source::{Diagnostic, FileId, LoadError, Sources, Span};
 use rustc_hash::FxHashMap;
 
-use crate::ast::{Ast, ExprId, ExprKind, Mode, ModuleId};
+use crate::ast::{Ast, ExprId, ExprKind, Ident, Mode, ModuleId};
 use crate::config::Configs;
 use crate::syntax;
 
@@ -59,6 +59,7 @@ impl Loader<'_> {
     fn open(&mut self, file: FileId) -> Option<ModuleId> {
         let module = match syntax::parse_module(&mut self.ast, file, self.sources.text(file)) {
             Ok(parsed) => {
+                self.errors.extend(parsed.attributes.iter().filter_map(unknown_attribute));
                 let module = &mut self.ast.modules[parsed.module];
                 if module.mode == Mode::Default {
                     module.mode = self.configs.mode(self.sources, file);
@@ -93,9 +94,7 @@ impl Loader<'_> {
         let paths: Vec<_> = cycle
             .map(|module| self.sources.path(self.ast[module].file).to_string_lossy())
             .collect();
-        let error = Diagnostic::error(self.ast[require].span, "these modules require each other")
-            .note(format!("the cycle is {}", paths.join(" -> ")))
-            .help("move what they share into a module of its own");
+        let error = Diagnostic::import_cycle(self.ast[require].span, &paths);
         self.errors.push(error);
     }
 
@@ -159,4 +158,10 @@ impl Loader<'_> {
         };
         Ok(start.join(rest).components().collect())
     }
+}
+
+fn unknown_attribute(Ident { name, span }: &Ident) -> Option<Diagnostic> {
+    const KNOWN: [&str; 3] = ["checked", "deprecated", "native"];
+    let error = Diagnostic::error(*span, format!("there is no attribute `@{name}`"));
+    (!KNOWN.contains(&&**name)).then(|| error.suggest(name, KNOWN))
 }

@@ -60,6 +60,21 @@ impl Diagnostic {
         }
     }
 
+    /// The error for an import at `span` that closes a cycle. `modules` starts and ends with the same one.
+    pub fn import_cycle(span: Span, modules: &[impl AsRef<str>]) -> Self {
+        let names: Vec<_> = modules.iter().map(AsRef::as_ref).collect();
+        Self::error(span, "this import makes a cycle")
+            .note(format!("the import cycle is {}", names.join(" -> ")))
+            .help("move what the modules share into a module of its own")
+    }
+
+    /// The error for syntax at `span` that is nested past a parser's limit.
+    pub fn too_deep(span: Span, limit: usize) -> Self {
+        Self::error(span, format!("this is past the nesting limit of {limit} levels"))
+            .note("each bracket, block, call and operator in a chain is a level")
+            .help("give some of the parts names of their own")
+    }
+
     /// Sets the text under the place of the problem.
     pub fn label(mut self, text: impl Into<String>) -> Self {
         if let Some(first) = self.labels.first_mut() {

@@ -67,3 +67,13 @@ type Builder = typeof(Builder.new())
 type Empty = typeof({})
 type Locked = setmetatable<Empty, { __metatable: "locked" }>
 local function open(locked: Locked) local empty: Empty = {} return locked.x end -- wrong
+
+local source = { next = function<T>(self: any): T return nil :: any end }
+local _: number = source:next<<number>>()
+local _: number = source:next<<string>>() -- wrong
+local _ = limits.depth<<number>> -- wrong
+local _: keyof<Point> = "y" -- wrong
+local function join<T>(items: { T }, flags: { boolean }): string
+	print(table.concat(flags)) -- wrong
+	return table.concat(items)
+end

@@ -11,6 +11,7 @@ use std::ops::Index;
 use coil_source::{FileId, Span};
 use coil_types::Name;
 use la_arena::{Arena, Idx};
+use rustc_hash::FxHashMap;
 
 pub(crate) use code::*;
 pub(crate) use types::*;
@@ -30,6 +31,8 @@ pub(crate) struct Ast {
     pub types: Arena<TypeExpr>,
     pub aliases: Arena<Alias>,
     pub generics: Arena<Generic>,
+    /// The `A, B` of each `object:name<<A, B>>()`, by its object.
+    pub method_type_args: FxHashMap<ExprId, Vec<TypeArg>>,
 }
 
 /// One source file.

@@ -5,6 +5,7 @@ use indexmap::IndexSet;
 
 use super::{Graph, Node, Origin, Ty};
 use crate::ast::Ast;
+use crate::syntax::lexer::is_keyword;
 
 /// What stands for the part of a type that is left out, because of its size or of a cycle.
 const ELIDED: &str = "...";
@@ -28,7 +29,6 @@ struct Printer<'a> {
 impl Printer<'_> {
     fn ty(&mut self, ty: Ty) -> String {
         let ty = self.resolve(ty);
-
         if let Some(name) = self.graph.table_names.get(&ty).filter(|_| !self.open.is_empty()) {
             return format!("typeof({name})");
         }
@@ -71,6 +71,7 @@ impl Printer<'_> {
             Shape::Singleton(value) => value.to_string(),
             Shape::Primitive(name) => name.to_string(),
             Shape::Variable(variable) => self.variable(*variable),
+            Shape::Application { function, args } if args.is_empty() => format!("{function}<>"),
             Shape::Opaque { name, args } | Shape::Application { function: name, args } => {
                 self.applied(name, args)
             }
@@ -222,6 +223,7 @@ impl Printer<'_> {
 /// The name of a property, in brackets and quotes unless it is a word.
 fn key(name: &str) -> String {
     let is_word = name.starts_with(|c: char| !c.is_ascii_digit())
-        && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
+        && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+        && !is_keyword(name);
     if is_word { name.to_owned() } else { format!("[{}]", Literal::Str(name.as_bytes().into())) }
 }

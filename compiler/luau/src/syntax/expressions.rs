@@ -207,8 +207,9 @@ impl Parser<'_> {
             ExprKind::Index { object, key }
         } else if self.eat(":") {
             let name = self.ident()?;
-            // The type arguments of a method are inferred, whether or not they are written.
-            self.instantiation()?;
+            if let Some(args) = self.instantiation()? {
+                self.ast.method_type_args.insert(object, args);
+            }
             ExprKind::MethodCall { object, name, args: self.arguments()? }
         } else if self.at("(")
             || self.at("{")

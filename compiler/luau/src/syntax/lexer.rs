@@ -79,7 +79,7 @@ fn long_bracket(text: &str) -> Option<String> {
     after.starts_with('[').then(|| format!("]{}]", &inside[..inside.len() - after.len()]))
 }
 
-fn is_keyword(word: &str) -> bool {
+pub(crate) fn is_keyword(word: &str) -> bool {
     const KEYWORDS: [&str; 21] = [
         "and", "break", "do", "else", "elseif", "end", "false", "for", "function", "if", "in",
         "local", "nil", "not", "or", "repeat", "return", "then", "true", "until", "while",

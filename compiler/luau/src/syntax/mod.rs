@@ -19,13 +19,15 @@ use lexer::{Kind, Token};
 use scopes::Scopes;
 
 /// How deep blocks, expressions and types may nest. Luau itself has the same limit.
-const NESTING_LIMIT: u32 = 1000;
+const NESTING_LIMIT: usize = 1000;
 
 /// A file that has been added to the [`Ast`].
 pub(crate) struct Parsed {
     pub module: ModuleId,
     /// Its `Require` expressions, in source order. None has its module yet.
     pub requires: Vec<ExprId>,
+    /// The names after `@`, which are not checked here, as the library has some of its own.
+    pub attributes: Vec<Ident>,
 }
 
 /// Adds a file to `ast`, or gives its syntax errors.
@@ -40,9 +42,9 @@ pub(crate) fn parse_module(
         return Err(parser.errors);
     }
     parser.resolve_type_names();
-    let requires = parser.requires;
+    let (requires, attributes) = (parser.requires, parser.all_attributes);
     let module = ast.modules.alloc(Module { file, mode: lexer::mode(text), main, aliases });
-    Ok(Parsed { module, requires })
+    Ok(Parsed { module, requires, attributes })
 }
 
 /// Adds a type to `ast`, as if it were written at the end of `module`.
@@ -81,9 +83,10 @@ struct Parser<'a> {
     errors: Vec<Diagnostic>,
     /// Those of the function that comes next.
     attributes: Vec<Name>,
-    depth: u32,
+    all_attributes: Vec<Ident>,
+    depth: usize,
     /// The greatest depth of a node in the construct being parsed.
-    deepest: u32,
+    deepest: usize,
 }
 
 impl<'a> Parser<'a> {
@@ -99,6 +102,7 @@ impl<'a> Parser<'a> {
             requires: vec![],
             errors: vec![],
             attributes: vec![],
+            all_attributes: vec![],
             depth: 0,
             deepest: 0,
         })
@@ -214,7 +218,6 @@ impl<'a> Parser<'a> {
         if self.deepest <= NESTING_LIMIT {
             return Ok(());
         }
-        let message = format!("this is nested deeper than the limit of {NESTING_LIMIT} levels");
-        Err(Box::new(Diagnostic::error(self.here(), message).help("give the inner parts names")))
+        Err(Box::new(Diagnostic::too_deep(self.here(), NESTING_LIMIT)))
     }
 }

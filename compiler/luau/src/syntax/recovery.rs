@@ -24,6 +24,7 @@ impl Parser<'_> {
         if self.errors.is_empty() || !is_left_over {
             self.note_error(error);
         }
+        self.attributes.clear();
         self.skip_statement(first);
     }
 

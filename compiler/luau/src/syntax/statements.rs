@@ -46,12 +46,11 @@ impl Parser<'_> {
         while self.eat("@") {
             let opener = self.here();
             if !self.eat("[") {
-                let name = self.ident()?.name;
-                self.attributes.push(name);
+                self.attribute()?;
                 continue;
             }
             self.separated(|parser| {
-                parser.ident()?;
+                parser.attribute()?;
                 if !parser.at(",") && !parser.at("]") {
                     parser.arguments()?;
                 }
@@ -59,6 +58,16 @@ impl Parser<'_> {
             })?;
             self.close("]", opener)?;
         }
+        Ok(())
+    }
+
+    fn attribute(&mut self) -> Result<()> {
+        let attribute = self.ident()?;
+        if self.attributes.contains(&attribute.name) {
+            return error(attribute.span, format!("`@{}` is given twice", attribute.name));
+        }
+        self.attributes.push(attribute.name.clone());
+        self.all_attributes.push(attribute);
         Ok(())
     }
 

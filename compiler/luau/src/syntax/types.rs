@@ -146,7 +146,7 @@ impl Parser<'_> {
     /// `(A, name: B, ...C)`
     fn pack(&mut self) -> Result<PackExpr> {
         let opener = self.expect("(")?;
-        let (mut head, mut tail) = (vec![], None);
+        let (mut head, mut tail, mut has_names) = (vec![], None, false);
         let mut more = !self.at(")");
         while more {
             tail = self.pack_tail()?;
@@ -154,6 +154,7 @@ impl Parser<'_> {
                 break;
             }
             if self.peek() == Kind::Name && self.text_ahead(1) == ":" {
+                has_names = true;
                 self.advance();
                 self.advance();
             }
@@ -161,6 +162,12 @@ impl Parser<'_> {
             more = self.eat(",");
         }
         self.close(")", opener)?;
+        if has_names && !self.at("->") {
+            return error(
+                self.since(opener),
+                "only the parameters of a function type can have names",
+            );
+        }
         Ok(PackExpr { span: self.since(opener), head, tail })
     }
 

@@ -162,7 +162,7 @@ impl Speller<'_> {
         let plain = name.starts_with(|c: char| !c.is_ascii_digit())
             && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
         match self.syntax {
-            Syntax::Luau if !plain => format!("[{name:?}]"),
+            Syntax::Luau if !plain => format!("[{}]", Literal::Str(name.as_bytes().into())),
             Syntax::Ir if !plain => {
                 format!("'{}'", name.replace('\\', "\\\\").replace('\'', "\\'"))
             }

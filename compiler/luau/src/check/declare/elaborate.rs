@@ -205,6 +205,9 @@ impl Checker<'_, '_> {
             let args = self.loose_arguments(args);
             return self.graph.written(Shape::Opaque { name, args });
         }
+        if *name.name == *"integer" {
+            return self.problem(Diagnostic::error(span, "64-bit integers are not supported"));
+        }
         let module = self.declarations.modules.get(&span.file).copied().unwrap_or(ast.root());
         let declared = ast[module].aliases.iter().map(|&alias| &*ast[alias].name.name);
         let candidates = BUILT_IN.iter().map(|&(name, _)| name).chain(PRIMITIVES).chain(declared);
@@ -260,7 +263,11 @@ impl Checker<'_, '_> {
     }
 
     fn call_function(&mut self, span: Span, function: Name, args: Option<&[TypeArg]>) -> Ty {
-        let args = self.loose_arguments(args);
+        let count = |c: &Self| c.declarations.problems.get(&c.declarations.current).map(Vec::len);
+        let (problems, args) = (count(self), self.loose_arguments(args));
+        if count(self) != problems {
+            return Ty::UNCHECKED;
+        }
         let call = self.graph.written(Shape::Application { function, args });
         self.declarations.spans.entry((self.declarations.current, call)).or_insert(span);
         self.declarations.spans.entry((None, call)).or_insert(span);

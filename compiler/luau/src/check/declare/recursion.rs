@@ -50,7 +50,7 @@ impl Checker<'_, '_> {
         let view = |part| syntax(self.graph, &batch, part);
         for refusal in check_recursion(self.options.recursion, &declarations, view) {
             let error = self.explain(&batch, &refusal);
-            self.refuse(*batch.keys().nth(refusal.alias).expect("it is in the batch"), error);
+            self.refuse(alias_at(&batch, refusal.alias), error);
         }
         if self.options.recursion == Recursion::Nominal {
             self.refuse_cycles(&batch);
@@ -81,8 +81,7 @@ impl Checker<'_, '_> {
     }
 
     fn explain(&mut self, batch: &Batch, refusal: &Refusal<Part>) -> Diagnostic {
-        let aliases: Vec<_> = batch.keys().copied().collect();
-        let (alias, ast) = (aliases[refusal.alias], self.ast);
+        let (alias, ast) = (alias_at(batch, refusal.alias), self.ast);
         let own: Vec<_> =
             batch[&alias].parameters.iter().map(|&p| self.graph.variable(p)).collect();
         let instances = refusal.expansions(EXPANSIONS, own.clone(), |member, (_, ty), args| {
@@ -93,7 +92,7 @@ impl Checker<'_, '_> {
         let mut chain = vec![];
         for (member, args) in [(refusal.alias, own)].into_iter().chain(instances) {
             let instance =
-                self.graph.intern(Node::Use(aliases[member], args.into()), Origin::Written);
+                self.graph.intern(Node::Use(alias_at(batch, member), args.into()), Origin::Written);
             chain.push(self.show(instance));
         }
         let (span, name) = (self.span_of_use(alias, refusal.at.1), &ast[alias].name.name);
@@ -106,7 +105,7 @@ impl Checker<'_, '_> {
             Recursion::Exact => ("exact", "pass the alias's own parameters, in order"),
             _ => ("loose", "pass the alias's own parameters in order, or mention none of them"),
         };
-        let used = &ast[aliases[refusal.used]].name.name;
+        let used = &ast[alias_at(batch, refusal.used)].name.name;
         Diagnostic::error(span, format!("`--recursion={rule}` does not allow this use of `{used}`"))
             .label(format!("a recursive use must {demand}"))
             .note(format!("it expands as {}", chain.join(" -> ")))
@@ -133,6 +132,10 @@ impl Checker<'_, '_> {
             self.refuse(alias, error);
         }
     }
+}
+
+fn alias_at(batch: &Batch, member: usize) -> AliasId {
+    *batch.get_index(member).expect("the rule names only members of the batch").0
 }
 
 fn syntax(graph: &Graph, batch: &Batch, (member, ty): Part) -> Syntax<Part> {

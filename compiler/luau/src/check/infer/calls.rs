@@ -59,7 +59,10 @@ impl Checker<'_, '_> {
     ) -> Pack<Ty> {
         let receiver = self.infer(object, None);
         let method = self.read_field(expr, object, &name.name);
-        let method = self.settle(method);
+        let mut method = self.settle(method);
+        if let Some(written) = self.ast.method_type_args.get(&object) {
+            method = self.instantiate_explicitly(method, written, name.span);
+        }
         // Each member of a union brings its own method, and a method of an input suits that input.
         let is_paired = self.leaves(receiver).len() > 1 || self.is_input(receiver);
         let mut call = self.prepare(expr, args, wanted);

@@ -3,7 +3,7 @@
 //! A *hint* is the type that the context expects. It types the parameters of function literals,
 //! and is not itself enforced here.
 
-use coil_source::Diagnostic;
+use coil_source::{Diagnostic, Span};
 use coil_types::{Literal, Name, Pack, Shape, Tail};
 
 use super::flow::Flow;
@@ -126,7 +126,8 @@ impl Checker<'_, '_> {
             ExprKind::Group(inner) => self.infer(*inner, hint),
             ExprKind::Cast { value, ty } => self.cast(*value, *ty),
             ExprKind::Instantiate { function, args } => {
-                self.instantiate_explicitly(*function, args)
+                let ty = self.infer(*function, None);
+                self.instantiate_explicitly(ty, args, self.ast[*function].span)
             }
             ExprKind::Field { .. }
             | ExprKind::Call { .. }
@@ -151,7 +152,9 @@ impl Checker<'_, '_> {
         let diagnostic =
             if self.code.mode == Mode::NonStrict { Diagnostic::warning } else { Diagnostic::error };
         let mut error = diagnostic(span, format!("there is no variable named `{name}`"));
-        if self.is_reporting() && self.may_suggest() {
+        if **name == *"integer" {
+            error = error.note("64-bit integers are not supported");
+        } else if self.is_reporting() && self.may_suggest() {
             let earlier =
                 self.ast.locals.values().filter(|l| l.span.file == span.file && l.span < span);
             let globals = self.graph.table(library).into_iter().flat_map(|table| &table.properties);
@@ -206,15 +209,21 @@ impl Checker<'_, '_> {
         target
     }
 
-    fn instantiate_explicitly(&mut self, function: ExprId, written: &[TypeArg]) -> Ty {
-        let ty = self.infer(function, None);
+    /// The type of a function, written at `span`, with these types for its generics.
+    pub(super) fn instantiate_explicitly(&mut self, ty: Ty, written: &[TypeArg], span: Span) -> Ty {
         let viewed = self.view(ty);
         let Some(Shape::Signature(signature)) = self.graph.shape(viewed).cloned() else {
+            written.iter().for_each(|arg| _ = self.elaborate_argument(arg, false));
+            if ty != Ty::NEVER && !self.kinds(ty).overlaps(Kinds::FUNCTION) {
+                let message =
+                    format!("{} is no function, so it takes no type arguments", self.show(ty));
+                self.report(Diagnostic::error(span, message));
+            }
             return ty;
         };
         if written.len() > signature.generics.len() {
             let message = format!("too many type arguments for {}", self.show(ty));
-            self.report(Diagnostic::error(self.ast[function].span, message));
+            self.report(Diagnostic::error(span, message));
         }
         let mut args = vec![];
         for (position, generic) in signature.generics.iter().enumerate() {

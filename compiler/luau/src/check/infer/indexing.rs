@@ -48,7 +48,7 @@ impl Checker<'_, '_> {
         if self.graph.is_inferred_table(table) { self.unless_placeholder(item) } else { item }
     }
 
-    pub(in crate::check) fn without_nil(&mut self, ty: Ty) -> Ty {
+    pub(super) fn without_nil(&mut self, ty: Ty) -> Ty {
         self.filter(ty, &mut |_, member| if member == Ty::NIL { Ty::NEVER } else { member })
     }
 

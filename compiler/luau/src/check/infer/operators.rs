@@ -127,8 +127,8 @@ impl Checker<'_, '_> {
                     return Some(member);
                 }
                 let is_open = self.graph.shape(viewed).is_none() && kinds == Kinds::ALL;
-                let may_gain_one =
-                    self.graph.table(viewed).is_some_and(|table| table.metatable.is_some());
+                let may_gain_one = (self.graph.table(viewed))
+                    .is_some_and(|table| table.metatable.is_some() || self.is_lenient());
                 is_possible |= is_open || may_gain_one || self.graph.is_inferred_table(viewed);
             }
         }

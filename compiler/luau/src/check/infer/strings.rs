@@ -10,7 +10,6 @@ use super::builtins::Builtin;
 use super::survey::without_parentheses;
 use crate::ast::{Bytes, ExprId, ExprKind};
 use crate::check::Checker;
-
 use crate::graph::{Origin, Ty};
 
 impl Checker<'_, '_> {

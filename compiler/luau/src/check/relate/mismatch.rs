@@ -1,7 +1,7 @@
 //! Why one type does not fit another, and how that is put to the user.
 
 use coil_source::{Diagnostic, Span};
-use coil_types::{Literal, Name, Path};
+use coil_types::{Literal, Name, Path, Shape};
 
 use crate::check::Checker;
 use crate::graph::Ty;
@@ -32,15 +32,17 @@ pub(in crate::check) enum Clash {
 impl Checker<'_, '_> {
     /// The error for a value at `span` of type `found`, which does not fit `expected`.
     pub(in crate::check) fn mismatch(
-        &self,
+        &mut self,
         span: Span,
         found: Ty,
         expected: Ty,
         why: &Mismatch,
     ) -> Diagnostic {
+        let results = [expected, found].map(|ty| self.result_of_call(ty));
         let [found, sub] = [found, why.sub].map(|ty| self.show_value(ty, why));
         let (expected, sup) = (self.show(expected), self.show(why.sup));
         let error = Diagnostic::error(span, format!("expected {expected}, found {found}"));
+        let error = results.into_iter().flatten().fold(error, Diagnostic::note);
         let cause = match &why.clash {
             Clash::Different if why.path.steps.is_empty() => return self.suggest_test(error, why),
             Clash::Different => format!("{sub} does not fit {sup}"),
@@ -61,6 +63,15 @@ impl Checker<'_, '_> {
             true => error.help("a place that can be written must have the same type in both; mark it `read` if it is not written"),
             false => error,
         }
+    }
+
+    /// A note on what a call of a type function stands for.
+    fn result_of_call(&mut self, ty: Ty) -> Option<String> {
+        let Shape::Application { .. } = self.graph.shape(self.graph.follow(ty))? else {
+            return None;
+        };
+        let result = self.unfold(ty);
+        Some(format!("{} is {}", self.show(ty), self.show(result)))
     }
 
     /// A literal is shown by its value where the value is what is wrong with it.

@@ -165,13 +165,16 @@ impl Checker<'_, '_> {
         if let Some(place) = wanted.access.read {
             let found = own.access.read.ok_or_else(|| Clash::Access("[...]".into(), "read"))?;
             let found = if origin == Origin::Written { found } else { self.item_of(sub, own) };
-            // An item that may be `nil` where a table is made is then not there.
-            let found = if is_inferred && goal.lenient { self.without_nil(found) } else { found };
+            // Luau lets `table.concat` be given any array, so only one that is sure to fail is refused.
+            let is_plausible = origin == Origin::Library
+                && !self.is_cell(place)
+                && !self.is_input(found)
+                && self.kinds(found).overlaps(self.kinds(place));
             // A number may only keep the place of a table that another function stores there.
             let may_be_replaced = (is_inferred && goal.lenient && found == Ty::NUMBER)
                 && self.values.blind_items.overlaps(Kinds::TABLE)
                 && self.graph.origin(self.graph.follow(place)) == Origin::Usage;
-            if !may_be_replaced {
+            if !is_plausible && !may_be_replaced {
                 search.descend(goal, Step::Item, found, place);
             }
         }
