@@ -75,6 +75,7 @@ fn each_mode_reports_more_than_the_one_before() {
         print(either(true) + 1) -- default
         local row = { 'total', 3 }
         print(row[2] * 2) -- strict
+        print(math.ifloor or math.floor) -- strict
         print(({ a = 1 }).b) -- strict";
     let marks = ["-- nonstrict", "-- default", "-- strict"];
     for (count, comment) in

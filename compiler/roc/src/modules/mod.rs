@@ -257,10 +257,7 @@ impl Program {
         let Some(start) = self.loading.iter().position(|&it| it == module) else { return false };
         let cycle = self.loading[start..].iter().chain([&module]);
         let names: Vec<&str> = cycle.map(|&it| self.modules[it].name.as_str()).collect();
-        let error = Diagnostic::error(span, "this import makes a cycle")
-            .note(format!("the import cycle is {}", names.join(" -> ")))
-            .help("move what the modules share into a module of its own");
-        self.diagnostics.push(error);
+        self.diagnostics.push(Diagnostic::import_cycle(span, &names));
         true
     }
 

@@ -162,10 +162,7 @@ impl<'a> Parser<'a> {
         if self.depth + self.height <= MAX_NESTING {
             return Ok(());
         }
-        let message = format!("this is past the nesting limit of {MAX_NESTING} levels");
-        let error = Diagnostic::error(self.span(self.token()), message)
-            .note("each bracket, block, call and operator in a chain is a level");
-        Err(error.help("give some of the parts names of their own").into())
+        Err(Diagnostic::too_deep(self.span(self.token()), MAX_NESTING as usize).into())
     }
 
     /// Reads what stands between the next token, an opening bracket, and its partner.

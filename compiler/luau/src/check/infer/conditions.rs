@@ -10,7 +10,7 @@ use super::survey::{field_access, without_parentheses};
 use crate::ast::{BinaryOp, ExprId, ExprKind, UnaryOp};
 use crate::check::Checker;
 use crate::check::relate::Kinds;
-use crate::graph::{Graph, Node, Ty};
+use crate::graph::{Graph, Node, Origin, Ty};
 
 /// The type of a condition, and the two ways on from it.
 pub(super) struct Branches {
@@ -78,15 +78,23 @@ impl Checker<'_, '_> {
         Branches { ty, ..branches }
     }
 
-    /// Infers an expression, which may be a global that only some hosts define.
+    /// Infers an expression, which may be a part of the library that only some hosts define.
     fn infer_tested(&mut self, expr: ExprId, hint: Option<Ty>) -> Ty {
-        if let ExprKind::Global(name) = &self.ast[expr].kind
-            && self.is_lenient()
-            && self.global(name).is_none()
-        {
+        if self.is_lenient() && self.is_missing_from_library(expr) {
             self.overwrite(expr, Some(Fact::new(Ty::UNCHECKED, false)));
         }
         self.infer(expr, hint)
+    }
+
+    fn is_missing_from_library(&mut self, expr: ExprId) -> bool {
+        let (root, field) = field_access(self.ast, expr).unzip();
+        let ExprKind::Global(name) = &self.ast[root.unwrap_or(expr)].kind else { return false };
+        match (self.global(name), field) {
+            (Some(table), Some(field)) => {
+                self.graph.origin(table) == Origin::Library && self.lookup(table, &field).is_none()
+            }
+            (global, field) => global.is_none() && field.is_none(),
+        }
     }
 
     fn conjunction(&mut self, left: ExprId, right: ExprId, hint: Option<Ty>) -> Branches {
