@@ -31,7 +31,7 @@ fn generated_programs_print_what_the_vm_prints() {
     });
 }
 
-/// These are past the sizes at which constructors, unions and scopes are compiled another way.
+/// These are past the sizes at which constructors, unions, scopes and inheritance are compiled another way.
 #[test]
 fn large_programs_print_what_the_vm_prints() {
     let list = |count, item: fn(usize) -> String| join((0..count).map(item));
@@ -54,6 +54,14 @@ fn large_programs_print_what_the_vm_prints() {
             "local x0 = zero {} print(x150, x3, (function() return x70 end)())",
             lines(150, |n| format!("local x{} = if x{n} > 3 then 1 else x{n} + 2\n", n + 1))
         ),
+        format!(
+            "local function extend(class, base) class.__index = class setmetatable(class, base) end
+            local C0 = {{ first = 0 }} C0.__index = C0 {} print(C24.first, C24.f3(), C3.f23)",
+            lines(24, |n| format!(
+                "local C{0} = {{}} function C{0}.f{n}() return {n} end extend(C{0}, C{n})\n",
+                n + 1
+            ))
+        ),
     ];
     check_each(programs.iter().enumerate(), |(index, program)| {
         agrees_with_the_vm(
@@ -61,6 +69,11 @@ fn large_programs_print_what_the_vm_prints() {
             *index,
         );
     });
+}
+
+#[test]
+fn an_endless_tail_call_overflows() {
+    agrees_with_the_vm("local function f(n: number): number return f(n + 1) end print(f(1))", 0);
 }
 
 #[test]

@@ -25,16 +25,16 @@ macro_rules! files {
     };
 }
 
-const FILES: [(&str, &str); 14] = files!(
+const FILES: [(&str, &str); 15] = files!(
     "base", "bit32", "buffer", "errors", "format", "math", "operator", "pack", "pattern", "sort",
-    "storage", "string", "table", "utf8"
+    "storage", "string", "table", "utf8", "vector"
 );
 
 /// The table of the library's globals.
 pub(super) const GLOBALS: &str = "_G";
 
-const PUBLIC_NAMESPACES: [&str; 8] =
-    [GLOBALS, "bit32", "buffer", "math", "os", "string", "table", "utf8"];
+const PUBLIC_NAMESPACES: [&str; 9] =
+    [GLOBALS, "bit32", "buffer", "math", "os", "string", "table", "utf8", "vector"];
 
 /// The parts of Luau's library that coil does not have, and what to write instead.
 const REFUSED: [(&[&str], &str); 8] = [
@@ -47,7 +47,7 @@ const REFUSED: [(&[&str], &str); 8] = [
         &["gcinfo", "collectgarbage"],
         "remove the call: memory is freed at once, and `--heap-stats` measures it",
     ),
-    (&["vector", "integer"], "use numbers, or a table of numbers"),
+    (&["integer"], "use numbers, with `bit32` for each half"),
     (&["os.date", "require"], "write the function in Luau"),
 ];
 
@@ -139,6 +139,7 @@ fn expected(ast: &Ast, param: LocalId) -> Option<&'static str> {
             "number" | "Selector" => "number",
             "string" | "Literal" => "string",
             "buffer" => "buffer",
+            "vector" => "vector",
             "Table" => "table",
             "Metatable" => "nil or table",
             "Replacement" => "string/function/table",

@@ -27,7 +27,7 @@ pub(super) struct Common {
 pub(super) enum Held {
     Variable(Static),
     Table(ClassId),
-    /// How many recursive calls are under way below a `pcall`.
+    /// How many calls are under way that count towards the VM's limit.
     Depth,
 }
 

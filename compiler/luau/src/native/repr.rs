@@ -5,6 +5,7 @@
 //! | one value, such as `nil`, `"add"` or a function without captures | nothing at all |
 //! | `true` and `false` | `Bool` |
 //! | integers, numbers, strings | `I64`, `F64`, `Str` |
+//! | vectors | a tuple of three `F32` |
 //! | the tables of a class, a closure | a `Ref` with a field for each slot that takes bits |
 //! | a pack | a tuple of the values that take bits, or a `List` if their number is not known |
 //! | several of these | an unboxed `Tagged` union, numbered in the order of the atoms |
@@ -115,7 +116,12 @@ impl Packing {
 pub(super) fn has_placeholder(atom: Atom) -> bool {
     !matches!(
         atom,
-        Atom::Table(_) | Atom::Closure(..) | Atom::Buffer | Atom::Pack(_) | Atom::Rest(_)
+        Atom::Vector
+            | Atom::Table(_)
+            | Atom::Closure(..)
+            | Atom::Buffer
+            | Atom::Pack(_)
+            | Atom::Rest(_)
     )
 }
 
@@ -168,6 +174,7 @@ fn payload<S: Sink>(facts: &Facts, atom: Atom, sink: &mut S) -> S::Id {
         Atom::Int(_) => Shape::Int(Int::I64),
         Atom::Float => Shape::F64,
         Atom::Str => Shape::Str,
+        Atom::Vector => Shape::Tuple(vec![sink.add(Shape::F32); 3]),
         Atom::Table(class) | Atom::Closure(_, class) => return sink.cell(class),
         Atom::Buffer => return sink.cell(facts.buffers),
         Atom::Rest(item) => Shape::List(set(facts, item, sink)),

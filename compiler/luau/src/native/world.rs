@@ -166,6 +166,7 @@ impl<'a> World<'a> {
             while let Some(id) = self.queue.pop_front() {
                 self.analyze(id);
             }
+            self.facts.changes += self.instances.find_recursion();
             if changes == self.facts.changes || self.exceeded.is_some() {
                 return;
             }

@@ -93,3 +93,21 @@ print(pcall(function()
 	return none[1]
 		* 2
 end))
+
+-- Each function of a cycle of calls can be the one that overflows.
+local turns = {}
+local function left(n) return 1 + turns[n % 2 + 1](n + 1) end
+local function right(n) return 2 + turns[2](n + 1) end
+local function start(n) return if n > 0 then left(n) else right(n) end
+turns[1], turns[2] = right, left
+print((pcall(start, one)))
+
+-- A constructor may take over what another made, under any name.
+local Base, Derived = {}, { __index = { kind = "derived" } }
+local function new_base() return setmetatable({}, Base) end
+local function new_derived()
+	local base = new_base()
+	local self = base :: typeof(base) & { kind: string }
+	return setmetatable(self, Derived)
+end
+print(new_derived().kind)

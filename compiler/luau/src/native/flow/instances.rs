@@ -7,6 +7,7 @@ use std::collections::BTreeSet;
 use std::ops::{Index, IndexMut};
 
 use coil_source::Span;
+use coil_types::strongly_connected_components;
 use indexmap::{IndexMap, IndexSet};
 use la_arena::{Arena, Idx};
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -39,7 +40,7 @@ pub(crate) struct Instance {
     /// The user's code on whose behalf it was first called.
     pub origin: Span,
     pub callers: BTreeSet<InstanceId>,
-    /// Whether it runs under a `pcall` and is known to call itself, perhaps by way of others.
+    /// Whether it is known to call itself, perhaps by way of others.
     pub is_recursive: bool,
     pub status: Status,
     creator: Option<InstanceId>,
@@ -126,9 +127,6 @@ impl Instances {
                 id
             }
         };
-        if call.is_protected {
-            self.note_recursion(call, id, facts);
-        }
         let instance = &mut self.all[id];
         for (param, &arg) in instance.params.iter_mut().zip(call.args) {
             if let Some(wider) = facts.grow(*param, arg) {
@@ -142,17 +140,23 @@ impl Instances {
         id
     }
 
+    /// Marks the instances that are on a cycle of calls, and counts those that were not yet marked.
+    pub(crate) fn find_recursion(&mut self) -> u64 {
+        let all: Vec<&Instance> = self.all.values().collect();
+        let components = strongly_connected_components(all.len(), |node| {
+            all[node].callers.iter().map(|caller| caller.into_raw().into_u32() as usize)
+        });
+        let mut found = 0;
+        for (node, instance) in self.all.values_mut().enumerate() {
+            found += u64::from(components.is_cyclic(node) && !instance.is_recursive);
+            instance.is_recursive |= components.is_cyclic(node);
+        }
+        found
+    }
+
     /// An instance, the one that created it, and so on.
     fn lineage(&self, id: InstanceId) -> impl Iterator<Item = InstanceId> {
         std::iter::successors(Some(id), |&id| self.all[id].creator)
-    }
-
-    fn note_recursion(&mut self, call: &Call<'_>, id: InstanceId, facts: &mut Facts) {
-        let closes_cycle = |(caller, _)| self.lineage(caller).any(|it| it == id);
-        if !self.all[id].is_recursive && call.caller.is_some_and(closes_cycle) {
-            self.all[id].is_recursive = true;
-            facts.changes += 1;
-        }
     }
 
     fn family(&mut self, call: &Call<'_>, facts: &mut Facts) -> &mut Family {

@@ -22,6 +22,8 @@ pub(crate) enum Atom {
     Text(Text),
     /// Any string.
     Str,
+    /// Three numbers of single precision.
+    Vector,
     /// A table of the standard library, such as `math`.
     Namespace(Text),
     /// A function that needs to carry nothing.
@@ -117,6 +119,7 @@ impl Atom {
             Self::Int(_) | Self::Float => "number",
             Self::Text(_) | Self::Str => "string",
             Self::Function(_) | Self::Closure(..) => "function",
+            Self::Vector => "vector",
             Self::Buffer => "buffer",
             Self::Namespace(_) | Self::Static(_) | Self::Table(_) => "table",
             Self::Pack(_) | Self::Rest(_) => "values",
@@ -218,7 +221,7 @@ impl Kinds {
         match atom {
             Atom::Int(range) => range.constant().is_none(),
             Atom::Pack(pack) => self.items(pack).iter().any(|&item| self.is_carried(item)),
-            Atom::Float | Atom::Str | Atom::Rest(_) => true,
+            Atom::Float | Atom::Str | Atom::Vector | Atom::Rest(_) => true,
             Atom::Closure(..) | Atom::Buffer | Atom::Table(_) => true,
             Atom::Nil | Atom::False | Atom::True | Atom::Text(_) => false,
             Atom::Namespace(_) | Atom::Function(_) | Atom::Static(_) => false,

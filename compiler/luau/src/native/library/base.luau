@@ -23,6 +23,8 @@ local function describe(value: unknown): string
 		return "nil"
 	elseif type(value) == "boolean" then
 		return if value then "true" else "false"
+	elseif type(value) == "vector" then
+		return `{value.x}, {value.y}, {value.z}`
 	end
 	local handler = raw.metafield(value, "__tostring")
 	if not handler then
@@ -165,6 +167,8 @@ end
 function getmetatable(value: unknown): unknown
 	if type(value) == "string" then
 		return { __index = string }
+	elseif type(value) == "vector" then
+		return { __index = operator.component }
 	elseif type(value) ~= "table" then
 		return nil
 	end

@@ -15,6 +15,8 @@ local function hash_of(key: unknown): number
 		return if whole == key then raw.scramble(whole) else raw.scramble(key)
 	elseif type(key) == "boolean" or key == nil then
 		return if key then 1 else 0
+	elseif type(key) == "vector" then
+		return hash_of(key.x + math.pi * key.y + math.e * key.z)
 	end
 	return raw.scramble(raw.identity(key))
 end
@@ -114,6 +116,8 @@ function hash.set(t: Table, key: unknown, value: unknown)
 		errors.raise("table index is nil")
 	elseif type(key) == "number" and not raw.is_integer(key) and key ~= key then
 		errors.raise("table index is NaN")
+	elseif type(key) == "vector" and key ~= key then
+		errors.raise("table index contains NaN")
 	end
 	local part = raw.peek(t, "hash")
 	local entry = if part then hash.find(part, key) else -1

@@ -18,8 +18,9 @@ impl Survey {
             ExprKind::Local(local) if ast[local].owner == function => Some(local),
             _ => None,
         };
-        for (at, &target) in targets.iter().enumerate().take(values.len() - 1) {
+        for &target in targets.iter().take(values.len() - 1) {
             let Some(local) = own_local(target).filter(|&it| ast[it].captured) else { continue };
+            let at = targets.iter().take_while(|&&it| own_local(it) != Some(local)).count();
             let is_needed_later = values.iter().enumerate().any(|(other, &value)| {
                 (other > at || own_local(targets[other]).is_none()) && mentions(ast, value, local)
             });

@@ -211,7 +211,7 @@ impl Survey {
                 for (&local, &value) in locals.iter().zip(values) {
                     named_values.push((visit::local_path(local), value));
                     self.note_number(ast, local, value);
-                    if self.is_made_by_call(ast, value) {
+                    if self.is_made_by_call(ast, value, scope) {
                         self.call_results.insert(local);
                     }
                 }
@@ -271,21 +271,25 @@ impl Survey {
         match ast[table].kind {
             ExprKind::Table(_) => self.attach(ast, table, call, metatable),
             // The constructor of a derived class takes over what that of its base class made.
-            ExprKind::Local(local)
-                if ast[local].owner == scope.function
-                    && ast[scope.function].parent.is_some()
-                    && self.call_results.contains(&local) => {}
-            _ if self.is_made_by_call(ast, table) || self.first_metatables.contains(&call) => {}
+            _ if self.is_made_by_call(ast, table, scope) => {}
+            _ if self.first_metatables.contains(&call) => {}
             _ => drop(self.later_metatables.insert(call)),
         }
     }
 
-    fn is_made_by_call(&self, ast: &Ast, expr: ExprId) -> bool {
-        let is_call = matches!(
-            ast[bare(ast, expr)].kind,
-            ExprKind::Call { .. } | ExprKind::MethodCall { .. }
-        );
-        is_call && self.new_table(ast, expr).is_none()
+    /// Whether it is the result of a call, or a local of this function that starts as one.
+    fn is_made_by_call(&self, ast: &Ast, expr: ExprId, scope: Scope) -> bool {
+        match ast[bare(ast, expr)].kind {
+            ExprKind::Call { .. } | ExprKind::MethodCall { .. } => {
+                self.new_table(ast, expr).is_none()
+            }
+            ExprKind::Local(local) => {
+                ast[local].owner == scope.function
+                    && ast[scope.function].parent.is_some()
+                    && self.call_results.contains(&local)
+            }
+            _ => false,
+        }
     }
 }
 

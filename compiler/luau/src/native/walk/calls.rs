@@ -225,8 +225,7 @@ impl Walk<'_, '_> {
             values.push(Val::new(Ty::INT, self.convert(line, Ty::INT)));
         }
         let instance = self.select(function, &values);
-        let is_counted = self.world.instances[instance].is_recursive && !self.is_library(function);
-        let depth = if is_counted { Some(self.descend()?) } else { None };
+        let depth = if self.is_counted(instance) { Some(self.descend()?) } else { None };
         let mut outcome = NOTHING;
         if self.is_writing() {
             let (params, outcome_type) = (self.params_of(instance), self.outcome_type(instance));

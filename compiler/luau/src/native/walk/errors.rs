@@ -7,7 +7,7 @@ use coil_ir::{Compare, GlobalId, Op};
 use coil_source::Diagnostic;
 
 use super::{Many, NOTHING, Val, Walk};
-use crate::native::flow::{Static, Ty};
+use crate::native::flow::{InstanceId, Static, Ty};
 use crate::native::output::Held;
 
 /// The VM's limit on nested calls.
@@ -58,8 +58,15 @@ impl Walk<'_, '_> {
         })
     }
 
-    /// Counts one more recursive call under a `pcall`, which can catch a stack overflow as in the
-    /// VM. Gives the depth to go back to.
+    /// Whether calls of an instance count towards the VM's limit. That matters where a `pcall` could
+    /// catch the overflow, and where a recursion that never returns might become an endless loop.
+    pub(super) fn is_counted(&self, instance: InstanceId) -> bool {
+        let instance = &self.world.instances[instance];
+        let matters = instance.is_protected || instance.result == Ty::NEVER;
+        instance.is_recursive && matters && !self.is_library(instance.function)
+    }
+
+    /// Counts one more call, and gives the depth to go back to.
     pub(super) fn descend(&mut self) -> Option<Val> {
         let depth = match self.depth_global() {
             Some(global) => self.produce(Op::LoadGlobal(global), &[], Ty::INT),

@@ -1,9 +1,11 @@
 //! The operations that the library is written over, as `raw.name(...)`.
 //!
 //! They check nothing. The library sees to it that each gets the kinds of values that it needs, and
-//! indices in range. Indices count from 0.
+//! indices in range. Indices count from 0. They come in groups: control, numbers, strings, objects
+//! and tables. Each group hands the names that it does not know to the next.
 
 use coil_ir::{Binary, Op, Sequence, Unary, Value};
+use coil_types::Shape;
 
 use super::{Many, Val, Walk};
 use crate::ast::{ExprId, ExprKind};
@@ -127,6 +129,21 @@ impl<'a> Walk<'_, 'a> {
                 let count = self.emit(Op::Unary(operation), &[bits], self.common.u32);
                 self.widened(count, Range { low: 0, high: 32 })
             }
+            // A number rounded to single precision, a vector of three such, and one of the three.
+            ("single", &[number]) => {
+                let single = self.single_precision(number);
+                self.produce(Op::Convert, &[single], Ty::FLOAT)
+            }
+            ("vector", &[x, y, z]) => {
+                let (components, ty) =
+                    ([x, y, z].map(|it| self.single_precision(it)), self.single(Atom::Vector));
+                self.produce(Op::Record, &components, ty)
+            }
+            ("component", &[vector, axis]) => {
+                let (axis, f32) = (self.range(axis)?.low as u32, self.intern(Shape::F32));
+                let component = self.emit(Op::Field(axis), &[vector.ir], f32);
+                self.produce(Op::Convert, &[component], Ty::FLOAT)
+            }
             // A hash of the bits of a number.
             ("scramble", &[number]) => {
                 let bits = match number.ty {
@@ -173,6 +190,12 @@ impl<'a> Walk<'_, 'a> {
                     None => Val::NIL,
                 }
             }
+            _ => self.object_intrinsic(name, args)?,
+        })
+    }
+
+    fn object_intrinsic(&mut self, name: &str, args: &[Val]) -> Option<Val> {
+        Some(match (name, args) {
             ("new_buffer", []) => Val::new(
                 self.single(Atom::Buffer),
                 self.allocate(self.world.facts.buffers, &[], None),
@@ -275,6 +298,11 @@ impl<'a> Walk<'_, 'a> {
     fn slice(&mut self, sequence: Val, ty: Ty, start: Val, length: Val) -> Val {
         let args = [self.convert(sequence, ty), self.offset(start), self.offset(length)];
         self.produce(Op::Sequence(Sequence::Slice), &args, ty)
+    }
+
+    fn single_precision(&mut self, number: Val) -> Value {
+        let (double, f32) = (self.convert(number, Ty::FLOAT), self.intern(Shape::F32));
+        self.cast(double, f32)
     }
 
     /// A whole number as an index or a length of the IR.

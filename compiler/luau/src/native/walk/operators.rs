@@ -127,12 +127,13 @@ impl Walk<'_, '_> {
     }
 
     fn other_arithmetic(&mut self, event: &str, a: Val, b: Val) -> Option<Val> {
-        let has_table =
-            [a, b].iter().any(|&value| self.may_be(value, |atom| atom.table().is_some()));
+        let either = |test: fn(Atom) -> bool| self.may_be(a, test) || self.may_be(b, test);
+        let helper = match () {
+            _ if either(|atom| atom == Atom::Vector) => "operator.vector_arithmetic",
+            _ if either(|atom| atom.table().is_some()) => "operator.arithmetic",
+            _ => "operator.coerce",
+        };
         let event = self.text(event);
-        self.helper(
-            if has_table { "operator.arithmetic" } else { "operator.coerce" },
-            &[event, a, b],
-        )
+        self.helper(helper, &[event, a, b])
     }
 }

@@ -2,8 +2,9 @@
 //!
 //! The quick cases are written here. The rest, such as growing a table, is `library/storage.luau`.
 
-use coil_ir::{Compare, Sequence, Value};
+use coil_ir::{Binary, Compare, Op, Sequence, Value};
 
+use super::paths::Outcome;
 use super::{Val, Walk};
 use crate::native::flow::{Atom, ClassId, Slot, Text, Ty};
 use crate::native::library::{GLOBALS, member_name};
@@ -17,6 +18,7 @@ enum Indexed {
     Table(ClassId, Atom),
     Namespace(Text),
     String,
+    Vector,
     Not,
 }
 
@@ -33,6 +35,7 @@ impl Indexed {
         match atom {
             Atom::Table(class) | Atom::Static(class) => Self::Table(class, atom),
             Atom::Namespace(name) => Self::Namespace(name),
+            Atom::Vector => Self::Vector,
             _ if atom.is_string() => Self::String,
             _ => Self::Not,
         }
@@ -71,7 +74,9 @@ impl Walk<'_, '_> {
                 "the tables of the standard library cannot be changed".into(),
                 "put your function in a table or a local of your own",
             ),
-            Indexed::String | Indexed::Not => walk.fail("errors.index", &[object, key]),
+            Indexed::String | Indexed::Vector | Indexed::Not => {
+                walk.fail("errors.index", &[object, key])
+            }
         })
     }
 
@@ -184,11 +189,13 @@ impl Walk<'_, '_> {
 
     /// Indexes a value that was reached by following `__index` from the tables `behind` it.
     fn get_through(&mut self, object: Val, key: Val, behind: &[Atom]) -> Option<Val> {
+        // A chain is unrolled only while it is straight, since one that forks can have very many paths.
+        let tables = self.atoms(object.ty).iter().filter(|atom| atom.table().is_some()).count();
+        if behind.len() > 1 && tables > 1 || self.may_be(object, |atom| behind.contains(&atom)) {
+            let taken = self.integer(behind.len() as i64);
+            return self.helper("operator.index", &[object, key, taken]);
+        }
         self.dispatch(object, Indexed::of, |walk, indexed, object| match indexed {
-            Indexed::Table(_, atom) if behind.contains(&atom) => {
-                let taken = walk.integer(behind.len() as i64);
-                walk.helper("operator.index", &[object, key, taken])
-            }
             Indexed::Table(class, atom) => {
                 let own = walk.raw_get(object, key)?;
                 if !walk.has_handler(class, "__index") {
@@ -203,6 +210,7 @@ impl Walk<'_, '_> {
                 walk.helper("operator.string_member", &[key])
             }
             Indexed::String => walk.namespace_member("string", key),
+            Indexed::Vector => walk.helper("operator.component", &[object, key]),
             Indexed::Not => walk.fail("errors.index", &[object, key]),
         })
     }
@@ -335,7 +343,7 @@ impl Walk<'_, '_> {
     }
 
     /// Does something with the position that a number has in a table's array part, or with `None`.
-    fn at_index<T: super::paths::Outcome>(
+    fn at_index<T: Outcome>(
         &mut self,
         table: Val,
         key: Val,
@@ -349,11 +357,8 @@ impl Walk<'_, '_> {
         let mut is_inside = self.compare(Compare::Less, index, length);
         if key.ty == Ty::FLOAT {
             let is_whole = self.compare_numbers(Compare::Equal, integer, key);
-            is_inside = self.produce(
-                coil_ir::Op::Binary(coil_ir::Binary::And),
-                &[is_inside.ir, is_whole.ir],
-                Ty::BOOL,
-            );
+            is_inside =
+                self.produce(Op::Binary(Binary::And), &[is_inside.ir, is_whole.ir], Ty::BOOL);
         }
         self.decide(is_inside, |walk, is_inside| then(walk, is_inside.then_some(index)))
     }

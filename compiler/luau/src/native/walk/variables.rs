@@ -3,7 +3,7 @@
 use coil_ir::Op;
 use coil_types::Name;
 
-use super::{Many, Val, Walk};
+use super::{Frame, Many, NOTHING, Val, Walk};
 use crate::ast::{FunctionId, LocalId, ModuleId};
 use crate::native::flow::{Atom, Signature, Slot, Static, Ty};
 use crate::native::library::Library;
@@ -93,11 +93,11 @@ impl Walk<'_, '_> {
             let name = self.name(name);
             return Some(self.constant(Atom::Namespace(name)));
         }
-        let (span, was_library) =
-            (self.frame.span, std::mem::replace(&mut self.frame.is_library, true));
-        let value =
-            library.definition(name).map_or(Some(Val::NIL), |definition| self.expr(definition));
-        (self.frame.span, self.frame.is_library) = (span, was_library);
+        let Some(definition) = library.definition(name) else { return Some(Val::NIL) };
+        let Frame { span, line, is_library, .. } = self.frame;
+        self.frame.is_library = true;
+        let value = self.expr(definition);
+        (self.frame.span, self.frame.line, self.frame.is_library) = (span, line, is_library);
         value
     }
 
@@ -105,7 +105,7 @@ impl Walk<'_, '_> {
         let ty = self.world.facts.read_static(&key, self.instance);
         match self.global_for(key, ty) {
             Some(global) => Some(self.produce(Op::LoadGlobal(global), &[], ty)),
-            None => (ty != Ty::NEVER).then_some(Val::new(ty, super::NOTHING)),
+            None => (ty != Ty::NEVER).then_some(Val::new(ty, NOTHING)),
         }
     }
 
