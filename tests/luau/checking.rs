@@ -75,6 +75,9 @@ fn each_mode_reports_more_than_the_one_before() {
         print(either(true) + 1) -- default
         local row = { 'total', 3 }
         print(row[2] * 2) -- strict
+        if row.hook then row:hook() end -- strict
+        local function pick(which, item) return if which then item.name else 'none' end
+        pick(false, nil) -- strict
         print(math.ifloor or math.floor) -- strict
         print(({ a = 1 }).b) -- strict";
     let marks = ["-- nonstrict", "-- default", "-- strict"];
@@ -88,6 +91,8 @@ fn each_mode_reports_more_than_the_one_before() {
     folder.write(".luaurc", r#"{ "languageMode": "nocheck" }"#);
     folder.write("inner/main.luau", code);
     folder.coil(&["check", "inner/main.luau"]).exits(0);
+    folder.write(".luaurc", r#"{ "languageMode": "nochek" }"#);
+    assert_says(&folder.coil(&["check", "inner/main.luau"]).exits(1), "is no `languageMode`");
 }
 
 #[test]
@@ -130,6 +135,7 @@ fn types_are_equal_only_when_that_is_known() {
         ("A.T<number>", "A.T<string>", false),
         ("typeof(game.X)", "typeof(game.X)", true),
         ("typeof(game.X)", "typeof(game.Y)", false),
+        ("typeof(game.X * 2)", "number", false),
         ("typeof(one)", "typeof(one)", true),
         ("typeof(one)", "typeof(two)", false),
         ("typeof(pair)", "<T>(T, number) -> { T | number }", true),

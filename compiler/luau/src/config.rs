@@ -16,18 +16,25 @@ const SEARCH_DEPTH: usize = 32;
 pub(crate) struct Configs(FxHashMap<PathBuf, Result<Value, String>>);
 
 impl Configs {
-    /// The `languageMode` of the nearest `.luaurc` that has one.
-    pub(crate) fn mode(&mut self, sources: &mut Sources, file: FileId) -> Mode {
+    /// The `languageMode` of the nearest `.luaurc` that has one, or what is wrong with that file.
+    pub(crate) fn mode(&mut self, sources: &mut Sources, file: FileId) -> Result<Mode, String> {
         let mut folder = sources.path(file).parent().unwrap_or(Path::new("")).to_owned();
         for _ in 0..SEARCH_DEPTH {
-            match self.read(sources, &folder).ok().and_then(|json| json["languageMode"].as_str()) {
-                Some("strict") => return Mode::Strict,
-                Some("nonstrict") => return Mode::NonStrict,
-                Some("nocheck") => return Mode::NoCheck,
-                _ => folder.push(".."),
+            let mode = &self.read(sources, &folder)?["languageMode"];
+            match mode.as_str() {
+                Some("strict") => return Ok(Mode::Strict),
+                Some("nonstrict") => return Ok(Mode::NonStrict),
+                Some("nocheck") => return Ok(Mode::NoCheck),
+                None if mode.is_null() => folder.push(".."),
+                _ => {
+                    return Err(format!(
+                        "{mode} in {} is no `languageMode`",
+                        folder.join(".luaurc").display()
+                    ));
+                }
             }
         }
-        Mode::Default
+        Ok(Mode::Default)
     }
 
     /// The path that the nearest `.luaurc` with this alias gives for it.

@@ -26,6 +26,7 @@ pub(crate) fn load(root: FileId, types_only: bool, context: &mut Context<'_>) ->
         open: vec![],
         configs: Configs::default(),
         errors: vec![],
+        warning: None,
     };
     let is_parsed = loader.open(root).is_some();
     while let Some((module, requires)) = loader.open.last_mut() {
@@ -37,6 +38,7 @@ pub(crate) fn load(root: FileId, types_only: bool, context: &mut Context<'_>) ->
             }
         }
     }
+    context.diagnostics.extend(loader.warning.filter(|_| !types_only));
     if loader.errors.is_empty() || (types_only && is_parsed) {
         return Some(loader.ast);
     }
@@ -53,6 +55,8 @@ struct Loader<'a> {
     open: Vec<(ModuleId, std::vec::IntoIter<ExprId>)>,
     configs: Configs,
     errors: Vec<Diagnostic>,
+    /// About the first `.luaurc` whose mode could not be read.
+    warning: Option<Diagnostic>,
 }
 
 impl Loader<'_> {
@@ -60,10 +64,7 @@ impl Loader<'_> {
         let module = match syntax::parse_module(&mut self.ast, file, self.sources.text(file)) {
             Ok(parsed) => {
                 self.errors.extend(parsed.attributes.iter().filter_map(unknown_attribute));
-                let module = &mut self.ast.modules[parsed.module];
-                if module.mode == Mode::Default {
-                    module.mode = self.configs.mode(self.sources, file);
-                }
+                self.configure(parsed.module);
                 self.open.push((parsed.module, parsed.requires.into_iter()));
                 Some(parsed.module)
             }
@@ -74,6 +75,22 @@ impl Loader<'_> {
         };
         self.modules.insert(file, module);
         module
+    }
+
+    /// Gives a module without a mode comment the mode of its `.luaurc`.
+    fn configure(&mut self, module: ModuleId) {
+        let module = &mut self.ast.modules[module];
+        if module.mode != Mode::Default {
+            return;
+        }
+        match self.configs.mode(self.sources, module.file) {
+            Ok(mode) => module.mode = mode,
+            Err(cause) => {
+                let warning = Diagnostic::warning(Span::new(module.file, 0, 0), cause);
+                self.warning
+                    .get_or_insert(warning.note("this file is checked as if it had no mode"));
+            }
+        }
     }
 
     fn follow(&mut self, from: ModuleId, require: ExprId) {

@@ -77,3 +77,10 @@ local function join<T>(items: { T }, flags: { boolean }): string
 	print(table.concat(flags)) -- wrong
 	return table.concat(items)
 end
+
+type Outcome = { ok: true, value: number } | { ok: false, cause: string }
+local function retry(job: { outcome: Outcome }, run: () -> ())
+	job.outcome = { ok = true, value = 1 }
+	run()
+	if not job.outcome.ok then print(job.outcome.cause) end
+end

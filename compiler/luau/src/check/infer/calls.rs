@@ -231,7 +231,11 @@ impl Checker<'_, '_> {
         let (known, mut deferred): (Vec<_>, Vec<_>) =
             (0..fixed).partition(|&at| call.args[at].1.is_some());
         deferred.sort_by_key(|&at| matches!(self.ast[call.args[at].0].kind, ExprKind::Function(_)));
+        let may_skip = lenient && self.values.branching.contains(&function);
         for position in known {
+            if may_skip && call.args[position].1 == Some(Ty::NIL) {
+                continue;
+            }
             self.check_argument(call, position, params.items[position], lenient)?;
         }
         let rest =

@@ -209,9 +209,14 @@ impl Checker<'_, '_> {
     /// Notes that a test of `subject` came out as `holds`. Says whether no value is left.
     fn narrow(&mut self, flow: &mut Flow, subject: ExprId, test: &Test, holds: bool) -> bool {
         let subject = without_parentheses(self.ast, subject);
-        let (Some(_), Some(&before)) = (self.place(subject), self.values.exprs.get(subject)) else {
+        let (Some(place), Some(&before)) = (self.place(subject), self.values.exprs.get(subject))
+        else {
             return false;
         };
+        // A method that has been tested for may be called, even if no table is seen to have it.
+        if before == Ty::UNCHECKED && place.len() > 1 {
+            flow.facts.insert(place, Fact::new(before, false));
+        }
         let after = self.passing(before, test, holds);
         self.learn(flow, subject, before, after);
         if let (ExprKind::Local(ok), Ty::TRUE) = (&self.ast[subject].kind, after) {
@@ -222,7 +227,7 @@ impl Checker<'_, '_> {
         }
         if let Some((object, name)) = self.tested_field(subject) {
             let before = self.values.exprs[object];
-            let mut members = self.discriminate(before, &name, test, holds);
+            let mut members = self.discriminate(object, &name, test, holds);
             if let Test::Equals(_) = test {
                 members = self.tagged_within(members, &name, after);
             }
@@ -238,13 +243,16 @@ impl Checker<'_, '_> {
         flow.facts.insert(place, Fact::new(after, is_firm));
     }
 
-    /// The members of a union of tables whose field `name` can give this outcome.
-    fn discriminate(&mut self, ty: Ty, name: &Name, test: &Test, holds: bool) -> Ty {
+    /// The tables that `object` may be whose field `name` can give this outcome.
+    fn discriminate(&mut self, object: ExprId, name: &Name, test: &Test, holds: bool) -> Ty {
+        let ty = self.values.exprs[object];
         if self.is_input(ty) {
             // The other fields that it needs depend on the tag, which one table type cannot say.
             return if matches!(test, Test::Equals(_)) { Ty::UNCHECKED } else { ty };
         }
-        if self.leaves(ty).len() < 2 {
+        // A call may have changed what was narrowed to one member, which leaves `never` here.
+        let is_narrowed = self.is_firmly_narrowed(object);
+        if self.leaves(ty).len() < 2 && !is_narrowed {
             return ty;
         }
         let kept = self.filter(ty, &mut |checker, member| {
@@ -253,7 +261,11 @@ impl Checker<'_, '_> {
             let field = exact.map_or(field, |singleton| checker.graph.written(singleton));
             if checker.passing(field, test, holds) == Ty::NEVER { Ty::NEVER } else { member }
         });
-        if kept == Ty::NEVER && !self.is_written_union(ty) { Ty::UNCHECKED } else { kept }
+        if kept == Ty::NEVER && !is_narrowed && !self.is_written_union(ty) {
+            Ty::UNCHECKED
+        } else {
+            kept
+        }
     }
 
     /// The written tables in `ty` whose field `name` may hold one of `tags`, which earlier tests have left.

@@ -111,13 +111,19 @@ impl Checker<'_, '_> {
         Some(self.stated(&fact))
     }
 
+    /// Whether an expression is known here to be only some members of a written union.
+    pub(super) fn is_firmly_narrowed(&self, expr: ExprId) -> bool {
+        self.place(expr)
+            .and_then(|place| self.code.flow.facts.get(&place))
+            .is_some_and(|it| it.is_firm)
+    }
+
     /// The narrowed type of a field of an object that has been inferred, if it has one.
     pub(super) fn field_fact(&mut self, object: ExprId, name: &Name) -> Option<Ty> {
         let mut place = self.place(object)?;
-        let is_narrowed = self.code.flow.facts.get(&place).is_some_and(|fact| fact.is_firm);
         place.push(Key::Name(name.clone()));
         let known = self.fact_at(&place)?;
-        if !is_narrowed {
+        if !self.is_firmly_narrowed(object) {
             return Some(known);
         }
         // What has been found of the object since may say more.

@@ -209,16 +209,16 @@ impl Checker<'_, '_> {
 
     /// Notes an operation on an `any`, and says whether nothing can be checked of it.
     fn is_dynamic(&mut self, expr: ExprId, ty: Ty, operation: &'static str) -> bool {
-        let is_any = self.holds_any(ty);
+        let is_any = self.holds_top(ty, Ty::ANY);
         if is_any && self.code.mode != Mode::NoCheck {
             self.values.dynamic_operations.insert((self.ast[expr].span, operation));
         }
-        is_any || matches!(self.view(ty), Ty::UNCHECKED | Ty::NEVER)
+        is_any || self.view(ty) == Ty::NEVER || self.holds_top(ty, Ty::UNCHECKED)
     }
 
-    /// Whether a type is `any`, or a union that comes to the same, such as `any?`.
-    fn holds_any(&mut self, ty: Ty) -> bool {
-        self.wide(ty).is_none() && self.leaves(ty).contains(&Ty::ANY)
+    /// Whether a type is `top`, or a union that comes to the same, as `any?` does.
+    fn holds_top(&mut self, ty: Ty, top: Ty) -> bool {
+        self.wide(ty).is_none() && self.leaves(ty).into_iter().any(|it| self.view(it) == top)
     }
 
     /// Applies an operation to each member of a union, and gives what it made of those that allow it.

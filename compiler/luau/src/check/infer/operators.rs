@@ -102,17 +102,9 @@ impl Checker<'_, '_> {
 
     /// The result of an operator that a metamethod gives, or may give.
     fn overloaded(&mut self, name: &str, operands: &[ExprId]) -> Option<Ty> {
-        // A function that is declared to return `add<T, U>` leaves the check to its callers.
-        let mut results = self.code.frame.results.iter().flat_map(|results| &results.items);
-        if results.any(|&result| matches!(self.graph.shape(result), Some(Shape::Application { function, .. }) if name[2..] == **function)) {
-            return Some(Ty::UNCHECKED);
-        }
-        // An `any` may be a table with the metamethod.
-        let (types, verb) =
-            (Vec::from_iter(operands.iter().map(|&it| self.values.exprs[it])), verb_of(name));
-        if types.iter().any(|&ty| self.holds_any(ty)) {
-            operands.iter().zip(types).for_each(|(&it, ty)| _ = self.is_dynamic(it, ty, verb));
-            return Some(if name == "__concat" { Ty::STRING } else { Ty::UNCHECKED });
+        if self.is_left_open(name, operands) {
+            let is_text = name == "__concat" && !self.values.survey.defined_fields.contains(name);
+            return Some(if is_text { Ty::STRING } else { Ty::UNCHECKED });
         }
         let survey = &self.values.survey;
         let is_defined = survey.defined_fields.contains(name) || survey.uses_vectors;
@@ -133,6 +125,24 @@ impl Checker<'_, '_> {
             }
         }
         (is_defined && is_possible).then_some(Ty::UNCHECKED)
+    }
+
+    /// Whether nothing here can say which metamethod, if any, an operator will call.
+    fn is_left_open(&mut self, name: &str, operands: &[ExprId]) -> bool {
+        // A function that is declared to return `add<T, U>` leaves the check to its callers.
+        let is_own_result = |&result: &Ty| match self.graph.shape(result) {
+            Some(Shape::Application { function, .. }) => name[2..] == **function,
+            _ => false,
+        };
+        let mut is_open =
+            self.code.frame.results.iter().flat_map(|it| &it.items).any(is_own_result);
+        for &operand in operands {
+            let ty = self.values.exprs[operand];
+            is_open |= self.holds_top(ty, Ty::ANY) && self.is_dynamic(operand, ty, verb_of(name));
+            // Where only types are asked for, a value that is not known may be one of the host's.
+            is_open |= self.options.types_only && self.is_unchecked(ty);
+        }
+        is_open
     }
 }
 

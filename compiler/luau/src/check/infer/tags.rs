@@ -57,7 +57,7 @@ impl Checker<'_, '_> {
         let Some(members) = fact.members.as_ref().filter(|members| !members.is_full()) else {
             return fact.ty;
         };
-        let wide = self.wide(fact.ty).expect("only a wide union has its members listed");
+        let Some(wide) = self.wide(fact.ty) else { return fact.ty };
         let members = members.ones().map(|position| wide.members[position]).collect();
         self.graph.new_union(members, Origin::Written)
     }

@@ -138,7 +138,8 @@ impl Checker<'_, '_> {
         let is_dictionary = takes_names
             && given.indexer.is_none()
             && wanted.access.read.is_some_and(|item| {
-                wanted.access.write.is_none() || self.is_cell(item) || self.is_unchecked(item)
+                let is_top = matches!(self.view(item), Ty::ANY | Ty::UNKNOWN | Ty::UNCHECKED);
+                is_top || wanted.access.write.is_none() || self.is_cell(item)
             });
         if (is_inferred || is_dictionary)
             && takes_names
