@@ -84,3 +84,13 @@ local function retry(job: { outcome: Outcome }, run: () -> ())
 	run()
 	if not job.outcome.ok then print(job.outcome.cause) end
 end
+
+local function relax(best: { [string]: number? }, edge: { to: string }, stack: { Outcome }, i: number)
+	if stack[#stack].ok then print(stack[#stack].value) end
+	if stack[i + 1].ok then print(stack[i - 1].value) end -- wrong
+	if best[edge.to] then
+		print(best[edge.to] + 1)
+		edge.to = "elsewhere"
+		print(best[edge.to] + 1) -- wrong
+	end
+end

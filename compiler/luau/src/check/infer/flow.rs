@@ -8,19 +8,19 @@ use coil_types::Name;
 use fixedbitset::FixedBitSet;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 
-use super::survey::field_access;
-use crate::ast::{ExprId, ExprKind, LocalId};
+use super::survey::{field_access, without_parentheses};
+use crate::ast::{Ast, BinaryOp, ExprId, ExprKind, LocalId, UnaryOp};
 use crate::check::Checker;
 use crate::graph::{Origin, Ty};
 
-/// Facts are kept for paths of at most this many keys.
+/// Facts are kept for paths of at most this many levels.
 const LONGEST_PLACE: usize = 8;
 /// Each branch copies the facts, so only the latest are kept. A function has at most 200 locals.
 const MOST_FACTS: usize = 256;
 
-/// A variable, and the keys that lead from it to a part, as in `a.b[i]`.
+/// A variable, and the keys that lead from it to a part, as in `a.b[i + 1]`.
 pub(super) type Place = SmallVec<[Key; 2]>;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -29,6 +29,11 @@ pub(super) enum Key {
     /// A field, or as the first key a global.
     Name(Name),
     Number(u64),
+    Unary(UnaryOp),
+    Binary(BinaryOp),
+    /// These two stand around a place that is part of a key.
+    Bracket,
+    EndBracket,
     /// The last key of a fact that says that a table is frozen.
     Frozen,
 }
@@ -73,29 +78,9 @@ impl Flow {
 }
 
 impl Checker<'_, '_> {
-    pub(super) fn place(&self, mut expr: ExprId) -> Option<Place> {
-        let mut keys: Place = smallvec![];
-        while keys.len() < LONGEST_PLACE {
-            let (object, key) = match (&self.ast[expr].kind, field_access(self.ast, expr)) {
-                (ExprKind::Group(inner), _) => {
-                    expr = *inner;
-                    continue;
-                }
-                (_, Some((object, name))) => (Some(object), Key::Name(name)),
-                (ExprKind::Local(local), _) => (None, Key::Local(*local)),
-                (ExprKind::Global(name), _) => (None, Key::Name(name.clone())),
-                (ExprKind::Index { object, key }, _) => match self.ast[*key].kind {
-                    ExprKind::Local(local) => (Some(*object), Key::Local(local)),
-                    ExprKind::Number(number) => (Some(*object), Key::Number(number.to_bits())),
-                    _ => return None,
-                },
-                _ => return None,
-            };
-            keys.insert(0, key);
-            let Some(object) = object else { return Some(keys) };
-            expr = object;
-        }
-        None
+    pub(super) fn place(&self, expr: ExprId) -> Option<Place> {
+        let mut keys = Place::new();
+        push_path(self.ast, expr, LONGEST_PLACE, &mut keys).map(|()| keys)
     }
 
     /// The narrowed type of an expression here, if it has one.
@@ -136,10 +121,11 @@ impl Checker<'_, '_> {
     /// Notes an assignment, which ends what was known of the target and of all that depends on it.
     pub(super) fn overwrite(&mut self, target: ExprId, fact: Option<Fact>) {
         let Some(place) = self.place(target) else { return };
-        match place[..] {
-            [Key::Local(local)] => self.code.flow.forget_locals(|other| other == local),
-            _ => self.code.flow.facts.retain(|other, _| !other.starts_with(&place)),
-        }
+        self.code.flow.facts.retain(|other, _| {
+            let mut starts =
+                (0..other.len()).filter(|&at| at == 0 || other[at - 1] == Key::Bracket);
+            !starts.any(|at| other[at..].starts_with(&place))
+        });
         self.code.flow.facts.extend(fact.map(|fact| (place, fact)));
     }
 
@@ -172,4 +158,46 @@ impl Checker<'_, '_> {
         let origin = if is_firm { Origin::Written } else { Origin::Inferred };
         Fact::new(self.union_from(&types, origin), is_firm)
     }
+}
+
+/// Appends the keys of a variable or a part of one, if that is at most `depth` levels deep.
+fn push_path(ast: &Ast, expr: ExprId, depth: usize, keys: &mut Place) -> Option<()> {
+    let (expr, depth) = (without_parentheses(ast, expr), depth.checked_sub(1)?);
+    match (&ast[expr].kind, field_access(ast, expr)) {
+        (_, Some((object, name))) => {
+            push_path(ast, object, depth, keys)?;
+            keys.push(Key::Name(name));
+        }
+        (&ExprKind::Index { object, key }, _) => {
+            push_path(ast, object, depth, keys)?;
+            push_operand(ast, key, depth, keys)?;
+        }
+        (ExprKind::Local(local), _) => keys.push(Key::Local(*local)),
+        (ExprKind::Global(name), _) => keys.push(Key::Name(name.clone())),
+        _ => return None,
+    }
+    Some(())
+}
+
+/// Appends a key that is computed, with each operator before its operands.
+fn push_operand(ast: &Ast, expr: ExprId, depth: usize, keys: &mut Place) -> Option<()> {
+    let (expr, inner) = (without_parentheses(ast, expr), depth.checked_sub(1)?);
+    match ast[expr].kind {
+        ExprKind::Number(number) => keys.push(Key::Number(number.to_bits())),
+        ExprKind::Unary { op, operand } => {
+            keys.push(Key::Unary(op));
+            push_operand(ast, operand, inner, keys)?;
+        }
+        ExprKind::Binary { op, left, right } => {
+            keys.push(Key::Binary(op));
+            push_operand(ast, left, inner, keys)?;
+            push_operand(ast, right, inner, keys)?;
+        }
+        _ => {
+            keys.push(Key::Bracket);
+            push_path(ast, expr, depth, keys)?;
+            keys.push(Key::EndBracket);
+        }
+    }
+    Some(())
 }
