@@ -65,6 +65,10 @@ pub enum Op {
     Put(u32),
     /// `(Ref or function) -> U64`: a number that no other live cell has.
     Identity,
+    /// `(T) -> U64`: where a value is kept, for a walk to notice that it has been there. Two values
+    /// of one type that are live at once, with one address and, if sequences, one length, are the
+    /// same value. That does not hold of 0, which any value may give.
+    Address,
     /// `() -> T`: what a global holds now.
     LoadGlobal(GlobalId),
     /// `(T) -> {}`: replaces what a global holds.

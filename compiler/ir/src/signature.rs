@@ -134,6 +134,7 @@ impl Rule<'_> {
                 _ => Err(self.not_a(self.result()?, "a Ref or a Box")),
             },
             Op::Load(at) | Op::Take(at) | Op::Store(at) | Op::Put(at) => self.on_cell(op, at),
+            Op::Address => takes(&[Wanted::Type(self.subject()?)], U64),
             Op::Identity => match self.types.shape(self.subject()?) {
                 Shape::Ref(_) | Shape::Function { .. } => {
                     takes(&[Wanted::Type(self.subject()?)], U64)

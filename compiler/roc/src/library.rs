@@ -35,6 +35,7 @@ pub(crate) const STANDARD: &[(&str, &str)] = &[
     ("Internal.Dec", include_str!("../std/Internal/Dec.roc")),
     ("Internal.Digits", include_str!("../std/Internal/Digits.roc")),
     ("Internal.Range", include_str!("../std/Internal/Range.roc")),
+    ("Internal.Shared", include_str!("../std/Internal/Shared.roc")),
     ("Internal.Sort", include_str!("../std/Internal/Sort.roc")),
     ("Internal.Table", include_str!("../std/Internal/Table.roc")),
     ("Internal.Text", include_str!("../std/Internal/Text.roc")),

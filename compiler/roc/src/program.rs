@@ -253,6 +253,12 @@ impl Program {
         self.own_value(module, name)
     }
 
+    /// A new local that the source cannot name.
+    pub(crate) fn hidden_local(&mut self, span: Span) -> LocalId {
+        let name = ast::Name { symbol: self.symbols.intern("_"), span };
+        self.locals.alloc(Local { name, used: true, ty: Ty::ERROR, stand_in: None })
+    }
+
     pub(crate) fn local_name(&self, id: LocalId) -> &str {
         &self.symbols[self.locals[id].name.symbol]
     }

@@ -167,13 +167,38 @@ has_entry = |dict, key, value|
 has_same_entries : Dict k v, Dict k v -> Bool where k implements Hash & Eq, v implements Eq
 has_same_entries = |a, b| len(a) == len(b) and List.all(to_list(a), |(key, value)| has_entry(b, key, value))
 
-## What a derived `is_eq` compares with the values of `model`. There are as many only if the keys are the same.
-values_in_order_of : Dict k v, Dict k v -> List v where k implements Hash & Eq
-values_in_order_of = |model, dict|
-    if len(model) == len(dict) then List.keep_oks(to_list(model), |(key, _)| get(dict, key)) else values(dict)
-
 hash_entries : h, Dict k v -> h where h implements Hasher, k implements Hash, v implements Hash
 hash_entries = |hasher, dict| Hash.hash_unordered(hasher, to_list(dict), List.walk)
 
 inspect_entries : Dict k v -> Inspector f where k implements Inspect, v implements Inspect, f implements InspectFormatter
 inspect_entries = |dict| Inspect.dict(dict, walk, Inspect.to_inspector, Inspect.to_inspector)
+
+# A type may recur through a `Dict`. Its derived functions use these, which go by the hashes in the
+# table and leave the keys and values to the caller's loop.
+
+## For each entry of `model`, the only one of the other that can equal it. There are as many only if each has one.
+counterparts : Dict k v, Dict k v -> List (k, v) where k implements Eq
+counterparts = |@Dict(model), @Dict({ entries, slots })|
+    align = |aligned, slot|
+        if slot == 0 then
+            Continue(aligned)
+        else
+            own = Internal.Table.position_in(slot)
+            when Internal.Table.candidate(slots, entries, List.get_unsafe(model.entries, own).0, Internal.Table.hash_in(slot)) is
+                Found(_, position) -> Continue(List.set_unsafe(aligned, own, List.get_unsafe(entries, position)))
+                Vacant(_) -> Break([])
+    if List.len(model.entries) == List.len(entries) then List.walk_until(model.slots, entries, align) else entries
+
+add_key_hashes : h, Dict k v -> h where h implements Hasher
+add_key_hashes = |hasher, @Dict({ slots })|
+    Hash.add_u64(hasher, List.walk(slots, 0, |sum, slot| Num.add_wrap(sum, Internal.Table.hash_in(slot))))
+
+## The values in an order that equal dicts agree on. Those whose keys share a hash have none, and are left out.
+values_by_hash : Dict k v -> List v
+values_by_hash = |@Dict({ entries, slots })|
+    sorted = List.sort_asc(List.drop_if(slots, |slot| slot == 0))
+    hash_at = |index| Result.map_ok(List.get(sorted, index), Internal.Table.hash_in)
+    add_value = |found, slot, index|
+        is_tied = hash_at(index) == hash_at(index + 1) or hash_at(index) == hash_at(Num.sub_wrap(index, 1))
+        if is_tied then found else List.append(found, List.get_unsafe(entries, Internal.Table.position_in(slot)).1)
+    List.walk_with_index(sorted, [], add_value)

@@ -210,6 +210,7 @@ impl Body<'_, '_> {
                 e.put_field(subject, args[0][0], field, args[1]);
                 Slots::new()
             }
+            Op::Address => one(e.address_of(subject, args[0])),
             Op::Identity => args[0].into(),
             Op::LoadGlobal(global) => e.load_global(global),
             Op::StoreGlobal(global) => {

@@ -55,6 +55,18 @@ impl Emitter<'_> {
         self.jump(verdicts.same, &[]);
     }
 
+    /// The cell or the first item of a value, or 0 if it is stored in place.
+    pub(super) fn address_of(&mut self, ty: TypeId, value: &[Value]) -> Value {
+        match self.plan.layout(ty).repr {
+            Repr::Boxed(_) | Repr::Pointer(_) => value[0],
+            Repr::Sequence => {
+                let view = self.view(ty, value);
+                self.first_item(view)
+            }
+            _ => self.constant(I64, 0),
+        }
+    }
+
     pub(super) fn define_equal_inline(&mut self, ty: TypeId) {
         let params = self.receive(signature(
             CallConv::SystemV,

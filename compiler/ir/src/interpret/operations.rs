@@ -76,6 +76,7 @@ impl Machine<'_> {
                 }
                 Datum::unit()
             }
+            Op::Address => Datum::Scalar(args[0].address().into()),
             Op::Identity => Datum::Scalar(args[0].identity().into()),
             Op::LoadGlobal(id) => present(&self.globals[index(id)])?,
             Op::StoreGlobal(id) => {

@@ -94,6 +94,14 @@ impl Datum {
         }
     }
 
+    pub(super) fn address(&self) -> u64 {
+        match self {
+            Self::Empty | Self::Scalar(_) => 0,
+            Self::Sequence(view) => view.items().as_ptr().addr() as u64,
+            Self::Node(_) | Self::Ref(_) => self.identity(),
+        }
+    }
+
     /// Structural equality. A pair of parts is compared once, however often it is shared.
     pub(super) fn equals(&self, other: &Datum, ty: TypeId, types: &Types) -> bool {
         let mut compared = FxHashSet::default();

@@ -7,7 +7,7 @@ use crate::Overflow::{Crash, Wrap};
 use crate::{Binary, Compare, Op, Sequence, Unary};
 
 /// The operations that need nothing but their operands.
-pub(super) const PLAIN: [(&str, Op); 50] = [
+pub(super) const PLAIN: [(&str, Op); 51] = [
     ("not", Op::Unary(Unary::Not)),
     ("leading_zeros", Op::Unary(Unary::LeadingZeros)),
     ("trailing_zeros", Op::Unary(Unary::TrailingZeros)),
@@ -46,6 +46,7 @@ pub(super) const PLAIN: [(&str, Op); 50] = [
     ("reinterpret", Op::Reinterpret),
     ("tag", Op::Tag),
     ("identity", Op::Identity),
+    ("address", Op::Address),
     ("apply", Op::CallClosure),
     ("list", Op::Sequence(Sequence::New)),
     ("len", Op::Sequence(Sequence::Len)),

@@ -135,7 +135,7 @@ impl<'a, 'l> Body<'a, 'l> {
     pub(super) fn project(&mut self, op: Op, args: &[Value]) -> Value {
         let (variant, position) = match op {
             Op::Payload { variant, field } => (variant, field),
-            Op::Field(field) => (0, field),
+            Op::Field(field) | Op::Load(field) => (0, field),
             _ => (0, 0),
         };
         let ty = self.program.part_type(self.builder.type_of(args[0]), variant, position);

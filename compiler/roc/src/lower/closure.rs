@@ -3,11 +3,14 @@
 //! A local function is never itself captured. Whatever mentions it captures its variables instead,
 //! and can then call it directly or make a closure of it. So recursion ties no knot at run time,
 //! and a generic local function can be used at several types.
+//!
+//! In a chain of functions that each capture something new, those lists would grow and grow. So a
+//! long one that is there for other functions' sake goes in a cell, which is captured instead.
 
 use std::mem::{replace, take};
 
 use coil_ir::{Builder, FunctionId, Op, Value};
-use coil_types::TypeId;
+use coil_types::{Field, Shape, TypeId};
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
@@ -18,6 +21,9 @@ use super::specialize::{Generic, Origin};
 use crate::instance::Substitution;
 use crate::program::LocalId;
 use crate::tree::{Expect, Expr, ExprKind, LocalFunction, Pattern, PatternKind, Statement};
+
+/// How many variables a local function may capture for the sake of other functions.
+const MOST_INHERITED: usize = 32;
 
 /// The local functions of one specialization of a definition.
 #[derive(Default)]
@@ -35,6 +41,8 @@ type InScope<'a> = (&'a LocalFunction, usize);
 struct Group<'a> {
     captures: Vec<LocalId>,
     capture_types: Vec<TypeId>,
+    /// If the only capture is a cell, the variables in it.
+    in_cell: Mentions,
     in_scope: FxHashMap<LocalId, InScope<'a>>,
     substitution: Substitution,
 }
@@ -55,7 +63,7 @@ impl<'a> Body<'a, '_> {
         result: &'a Expr,
     ) -> Lowered<()> {
         let params = self.builder.params().to_vec();
-        self.locals = captures.iter().copied().zip(params.iter().copied()).collect();
+        self.locals.extend(captures.iter().copied().zip(params.iter().copied()));
         for (pattern, &param) in patterns.iter().zip(&params[captures.len()..]) {
             self.destructure(pattern, param)?;
         }
@@ -87,7 +95,13 @@ impl<'a> Body<'a, '_> {
 
     pub(super) fn define_functions(&mut self, functions: &'a [LocalFunction]) {
         let mentioned = mentions(functions.iter().map(|function| &function.lambda));
-        let captures = self.captures(&mentioned);
+        let mut captures = self.captures(&mentioned);
+        let is_inherited = |local: &&LocalId| functions.len() > 1 || !mentioned.contains(*local);
+        let mut in_cell = Mentions::default();
+        if captures.iter().filter(is_inherited).count() > MOST_INHERITED {
+            let cell = self.cell_of(&captures);
+            in_cell.extend(replace(&mut captures, vec![cell]));
+        }
         let capture_types = self.types_of(&captures);
         let LocalFunctions { in_scope, groups, .. } = &mut self.functions;
         in_scope
@@ -97,6 +111,7 @@ impl<'a> Body<'a, '_> {
         groups.push(Group {
             captures,
             capture_types,
+            in_cell,
             in_scope,
             substitution: self.substitution.clone(),
         });
@@ -133,7 +148,7 @@ impl<'a> Body<'a, '_> {
         let ExprKind::Lambda(patterns, result) = &function.lambda.kind else {
             unreachable!("a function is a lambda")
         };
-        let Group { captures, capture_types, in_scope, substitution } =
+        let Group { captures, capture_types, in_scope, substitution, .. } =
             &self.functions.groups[group];
         let (params, result_type) = self.program.signature(ty);
         let name = format!("{}.{}", self.name, self.program.roc.local_name(function.local));
@@ -149,8 +164,36 @@ impl<'a> Body<'a, '_> {
             self.program.context.types,
         );
         let finished = replace(&mut self.builder, builder);
+        self.locals.clear();
+        self.read_cell(group, &function.lambda);
         self.function(&captures, patterns, result)?;
         Ok(Some((id, finished)))
+    }
+
+    /// A new local, which is a cell that holds these. It is a `Ref`, whose fields are read one by one.
+    fn cell_of(&mut self, locals: &[LocalId]) -> LocalId {
+        let values: Vec<Value> = locals.iter().map(|local| self.locals[local]).collect();
+        let field = |(at, ty)| Field { name: format!("v{at:010}").into(), ty };
+        let fields = self.types_of(locals).into_iter().enumerate().map(field).collect();
+        let cell = self.emit_as(Op::Cell, &values, Shape::Ref(fields));
+        let local = self.program.roc.hidden_local(self.program.span);
+        self.locals.insert(local, cell);
+        local
+    }
+
+    /// Reads what a function needs from the cell of its group, if that has one.
+    fn read_cell(&mut self, group: usize, lambda: &Expr) {
+        let in_cell = &self.functions.groups[group].in_cell;
+        if in_cell.is_empty() {
+            return;
+        }
+        let (mentioned, cell) = (mentions([lambda]), self.builder.params()[0]);
+        let field = |local| Some((local, in_cell.get_index_of(&local)? as u32));
+        let fields: Vec<_> = self.variables(&mentioned).into_iter().filter_map(field).collect();
+        for (local, field) in fields {
+            let value = self.project(Op::Load(field), &[cell]);
+            self.locals.insert(local, value);
+        }
     }
 
     /// Writes another function in the middle of this one.
@@ -167,14 +210,18 @@ impl<'a> Body<'a, '_> {
 
     /// Locals are unique, so those that are mentioned and already have a value here are the free ones.
     fn captures(&self, mentioned: &Mentions) -> Vec<LocalId> {
+        let variables = self.variables(mentioned).into_iter();
+        variables.filter(|local| self.locals.contains_key(local)).collect()
+    }
+
+    /// The locals, with what each function among them captures in its place.
+    fn variables(&self, mentioned: &Mentions) -> Mentions {
         let variables =
             mentioned.iter().flat_map(|local| match self.functions.in_scope.get(local) {
                 Some(&(_, group)) => &self.functions.groups[group].captures[..],
                 None => std::slice::from_ref(local),
             });
-        let free: Mentions =
-            variables.copied().filter(|local| self.locals.contains_key(local)).collect();
-        free.into_iter().collect()
+        variables.copied().collect()
     }
 
     fn types_of(&self, locals: &[LocalId]) -> Vec<TypeId> {

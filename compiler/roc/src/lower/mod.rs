@@ -130,7 +130,7 @@ impl Lowering<'_> {
     /// The type of a field of a record or a tuple, or of a variant's payload, or of a list's items.
     fn part_type(&self, ty: TypeId, variant: u32, position: u32) -> TypeId {
         match self.shape(ty) {
-            Shape::Record(fields) => fields[position as usize].ty,
+            Shape::Record(fields) | Shape::Ref(fields) => fields[position as usize].ty,
             Shape::Tuple(items) => items[position as usize],
             Shape::Tagged(variants) => variants[variant as usize].payload[position as usize],
             Shape::List(item) | Shape::Box(item) => *item,

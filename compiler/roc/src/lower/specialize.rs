@@ -207,7 +207,7 @@ impl Lowering<'_> {
                 return Ok(Resolved::Primitive(Primitive::Op(Op::Equal)));
             }
             (_, "Bool.is_eq") => Derived::Equal,
-            (_, "Hash.hash") => Derived::Hash,
+            (_, "Hash.hash") => self.derived_hash(ty),
             (_, "Inspect.to_inspector") => Derived::Inspector,
             _ if matches!(self.shape(ty), Shape::Function { .. }) => {
                 return Ok(Resolved::Function(self.generated(Generated::Absent, ty)));

@@ -8,6 +8,7 @@ use coil_types::Name;
 use rustc_hash::FxHashMap;
 
 use crate::instance::DEC;
+use crate::library;
 use crate::program::{
     Ability, Binding, Declaration, Derivable, Global, GlobalId, Member, ModuleId, Program, Scope,
     State, TypeName,
@@ -100,8 +101,8 @@ impl Program {
     /// `Module.Name`, with a number after it if two packages or two blocks have the same.
     fn nominal_name(&self, module: ModuleId, name: Symbol) -> Name {
         let plain = format!("{}.{}", self.modules[module].name, &self.symbols[name]);
-        let is_reserved = !self.is_built_in(module)
-            && super::BUILT_IN.contains(&self.modules[module].name.as_str());
+        let is_reserved =
+            !self.is_built_in(module) && library::source(&self.modules[module].name).is_some();
         let mut nominal = plain.clone();
         let mut copies = 1;
         while self.nominals.contains_key(nominal.as_str())

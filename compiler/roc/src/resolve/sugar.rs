@@ -4,8 +4,6 @@ use coil_source::{Diagnostic, Span};
 
 use super::pattern::pattern_node;
 use super::{Resolver, node};
-use crate::program::Local;
-use crate::store::Ty;
 use crate::syntax::ast::{self, Member, Operator};
 use crate::tree::{Branch, Expr, ExprKind, Label, Pattern, PatternKind, Sugar};
 
@@ -176,9 +174,7 @@ impl Resolver<'_> {
 
     /// A local that the source cannot name: where it is bound, and its one use.
     fn temporary(&mut self, span: Span) -> (Pattern, Expr) {
-        let name = ast::Name { symbol: self.program.symbols.intern("_"), span };
-        let local =
-            self.program.locals.alloc(Local { name, used: true, ty: Ty::ERROR, stand_in: None });
+        let local = self.program.hidden_local(span);
         (pattern_node(PatternKind::Bind(local), span), node(ExprKind::Local(local), span))
     }
 }

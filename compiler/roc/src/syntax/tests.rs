@@ -188,14 +188,16 @@ fn the_height_of_a_tree_is_limited_but_not_its_width() {
 
 #[test]
 fn damaged_source_never_panics() {
-    let seeds = std::env::var("COIL_SEEDS").map_or(2_000, |count| count.parse().unwrap());
+    let setting = std::env::var("COIL_SEEDS").unwrap_or("2000".into());
+    let (first, end) = setting.split_once("..").unwrap_or(("0", &setting));
+    let seeds = first.parse::<u64>().unwrap()..end.parse().unwrap();
     let noise: Vec<_> =
         "\" \"\"\" ${ ' \\ ( ) [ ] { } \n \t é , | -> = : ? . .. @ - 0x if when else try"
             .split(' ')
             .collect();
     let modules = [STANDARD, PLATFORM].concat();
-    let mut refused = 0;
-    for seed in 0..seeds {
+    let (count, mut refused) = (seeds.clone().count(), 0);
+    for seed in seeds {
         let mut random = fastrand::Rng::with_seed(seed);
         let lines: Vec<_> = modules[random.usize(..modules.len())].1.lines().collect();
         let mut text = lines[random.usize(..lines.len())..]
@@ -209,9 +211,9 @@ fn damaged_source_never_panics() {
             let end = text.floor_char_boundary(start + random.usize(..3));
             text.replace_range(start..end, noise[random.usize(..noise.len())]);
         }
-        refused += u64::from(!errors(&text).is_empty());
+        refused += usize::from(!errors(&text).is_empty());
     }
-    assert!(refused > seeds / 2 && refused < seeds);
+    assert!(count < 200 || (count / 2..count).contains(&refused), "{refused} of {count}");
 }
 
 #[test]

@@ -14,9 +14,12 @@ Mixer := U64 implements [
     Hasher { add_bytes, add_u8: add_word, add_u16: add_word, add_u32: add_word, add_u64: add_word, add_u128, complete },
 ]
 
+seeded : Mixer
+seeded = @Mixer(0x243F_6A88_85A3_08D3)
+
 hash_of : k -> U64 where k implements Hash
 hash_of = |key|
-    @Mixer(mixed) = Hash.hash(@Mixer(0x243F_6A88_85A3_08D3), key)
+    @Mixer(mixed) = Hash.hash(seeded, key)
     Num.shift_right(Num.mul_wrap(mixed, 0xD1B5_4A32_D192_ED03), 32)
 
 add_word : Mixer, Int a -> Mixer
@@ -50,6 +53,22 @@ probe = |slots, entries, key, hash, at|
         Found(at, position_in(slot))
     else
         probe(slots, entries, key, hash, after(slots, at))
+
+## Like `find` in a table that is not empty, but it compares no key if only one has this hash.
+candidate : Slots, List (k, v), k, U64 -> [Found U64 U64, Vacant U64] where k implements Eq
+candidate = |slots, entries, key, hash|
+    at = next_with(slots, hash, wrap(slots, hash))
+    slot = List.get_unsafe(slots, at)
+    if slot != 0 and List.get_unsafe(slots, next_with(slots, hash, after(slots, at))) == 0 then
+        Found(at, position_in(slot))
+    else
+        probe(slots, entries, key, hash, at)
+
+## The first slot from `at` on that is empty or has this hash.
+next_with : Slots, U64, U64 -> U64
+next_with = |slots, hash, at|
+    slot = List.get_unsafe(slots, at)
+    if slot == 0 or hash_in(slot) == hash then at else next_with(slots, hash, after(slots, at))
 
 ## Records the entry that comes after `count` others, in the slot that `find` called vacant.
 fill : Slots, U64, U64, U64 -> Slots

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::body::Body;
 use super::{Lowered, Lowering};
-use crate::instance::{Implementation, Substitution};
+use crate::instance::{DEC, Implementation, Substitution};
 
 /// A function that follows from the structure of a type `T`.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -18,6 +18,8 @@ pub(super) enum Derived {
     Equal,
     /// `hasher, T -> hasher`.
     Hash,
+    /// The same for the hasher of `Dict` and `Set`, which need not be given every part.
+    KeyHash,
     /// `Str, T -> Str`: appends what `Inspect.to_str` gives.
     Text,
     /// `T -> Inspector f`.
@@ -28,7 +30,7 @@ impl Derived {
     fn member(self) -> (&'static str, &'static str) {
         match self {
             Self::Equal => ("Bool", "is_eq"),
-            Self::Hash => ("Hash", "hash"),
+            Self::Hash | Self::KeyHash => ("Hash", "hash"),
             Self::Text | Self::Inspector => ("Inspect", "to_inspector"),
         }
     }
@@ -53,6 +55,14 @@ impl Lowering<'_> {
             _ => walk::write(&mut body, derived, subject, result)?,
         }
         body.finish(id)
+    }
+
+    /// The derived `hash` that has the function type `ty`.
+    pub(super) fn derived_hash(&self, ty: TypeId) -> Derived {
+        match self.shape(self.signature(ty).1) {
+            Shape::Nominal { name, .. } if &**name == "Internal.Table.Mixer" => Derived::KeyHash,
+            _ => Derived::Hash,
+        }
     }
 
     /// Whether some part of the type, or the type itself, has an `is_eq` of its own.
@@ -94,18 +104,24 @@ impl Lowering<'_> {
 
     /// The type that an opaque type wraps, if it leaves this ability to that one.
     fn derives_from(&mut self, derived: Derived, ty: TypeId) -> Option<TypeId> {
-        let Shape::Nominal { repr, .. } = *self.shape(ty) else { return None };
-        (!self.is_dec(ty) && matches!(self.implementation(derived, ty), Implementation::Derived))
-            .then_some(repr)
+        let Shape::Nominal { ref name, repr, .. } = *self.shape(ty) else { return None };
+        let derives = match (derived, &**name) {
+            (_, DEC) => false,
+            (Derived::Equal | Derived::KeyHash, "Set.Set") => true,
+            _ => self.implementation(derived, ty) == Implementation::Derived,
+        };
+        derives.then_some(repr)
     }
 
-    /// What the walk visits of each entry, if it looks inside this `Dict` or `Set`. A hash must not
-    /// depend on the order of entries, and equality finds keys by their hashes, so those are calls.
+    /// What the walk visits of each entry, if it looks inside this `Dict` or `Set`.
     fn table_parts(&self, derived: Derived, ty: TypeId) -> Option<Vec<TypeId>> {
         let Shape::Nominal { name, args, .. } = self.shape(ty) else { return None };
         match (derived, &**name) {
-            (Derived::Text, "Dict.Dict" | "Set.Set") => Some(args.clone()),
-            (Derived::Equal, "Dict.Dict") => Some(vec![args[1]]),
+            (Derived::Text | Derived::Equal, "Dict.Dict") | (Derived::Text, "Set.Set") => {
+                Some(args.clone())
+            }
+            // The table holds the hashes of its keys.
+            (Derived::KeyHash, "Dict.Dict") => Some(vec![args[1]]),
             _ => None,
         }
     }

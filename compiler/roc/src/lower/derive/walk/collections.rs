@@ -18,9 +18,13 @@ impl Walk<'_, '_, '_> {
         let args: Vec<_> = tables.iter().map(|&table| (table, ty)).collect();
         let lists = match self.derived {
             Derived::Equal => vec![
-                self.body.call_library(("Dict", "values"), &args[..1], list)?,
-                self.body.call_library(("Dict", "values_in_order_of"), &args, list)?,
+                self.body.call_library(("Dict", "to_list"), &args[..1], list)?,
+                self.body.call_library(("Dict", "counterparts"), &args, list)?,
             ],
+            Derived::KeyHash => {
+                self.advance(("Dict", "add_key_hashes"), ty, tables[0])?;
+                vec![self.body.call_library(("Dict", "values_by_hash"), &args, list)?]
+            }
             _ => vec![self.body.call_library((module, "to_list"), &args, list)?],
         };
         self.items(parts, &lists, ["{", "}"])

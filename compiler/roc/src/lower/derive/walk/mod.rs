@@ -11,12 +11,14 @@
 //! A custom implementation is an ordinary call, but for some of those of `Dict` and `Set`.
 
 mod collections;
+mod sharing;
 
 use coil_ir::{Block, Compare, Op, Sequence, Value, Variable};
 use coil_types::{Int, Shape, TypeId, Variant};
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
 
+use self::sharing::Sharing;
 use super::{Derived, wrapper_name};
 use crate::lower::Lowered;
 use crate::lower::body::Body;
@@ -50,10 +52,11 @@ struct Walk<'w, 'a, 'l> {
     /// The types on a cycle with the subject, whose values wait on the list.
     recursive: IndexSet<TypeId, FxBuildHasher>,
     /// The types whose values can be on the list: variant `n + 1` of a task holds the `n`th.
-    /// Variant 0 holds text.
+    /// Variant 0 holds text, or ends a part that is hashed by itself.
     waiting: IndexSet<TypeId, FxBuildHasher>,
     task_type: TypeId,
     tasks: Variable,
+    sharing: Option<Sharing>,
 }
 
 impl<'w, 'a, 'l> Walk<'w, 'a, 'l> {
@@ -89,7 +92,17 @@ impl<'w, 'a, 'l> Walk<'w, 'a, 'l> {
             program.intern(Shape::Tagged(payloads.into_iter().enumerate().map(variant).collect()));
         let tasks = body.builder.variable(program.intern(Shape::List(task_type)));
         let state = body.builder.variable(program.stored(state_type));
-        Self { body, derived, state, state_type, recursive, waiting, task_type, tasks }
+        Self {
+            body,
+            derived,
+            state,
+            state_type,
+            recursive,
+            waiting,
+            task_type,
+            tasks,
+            sharing: None,
+        }
     }
 
     fn write(mut self, subject: TypeId) -> Lowered<()> {
@@ -103,6 +116,7 @@ impl<'w, 'a, 'l> Walk<'w, 'a, 'l> {
             let none =
                 self.body.emit_as(Op::Sequence(Sequence::New), &[], Shape::List(self.task_type));
             self.body.builder.set(self.tasks, none);
+            self.sharing = self.start_sharing()?;
             self.postpone(Step::Part(subject, values));
             self.work_off_tasks()?;
         }
@@ -129,15 +143,15 @@ impl<'w, 'a, 'l> Walk<'w, 'a, 'l> {
         let blocks = self.body.switch_on_variants(task, self.waiting.len() + 1);
         for (block, variant) in blocks.into_iter().zip(0..) {
             self.body.builder.switch_to(block);
-            self.resume(task, variant)?;
+            self.resume(task, variant, head)?;
             self.body.builder.jump(head, &[]);
         }
         self.body.builder.switch_to(done);
         Ok(())
     }
 
-    /// Does a task that is of this variant.
-    fn resume(&mut self, task: Value, variant: u32) -> Lowered<()> {
+    /// Does a task that is of this variant, or skips it by going to `next`.
+    fn resume(&mut self, task: Value, variant: u32, next: Block) -> Lowered<()> {
         let Shape::Tagged(variants) = self.body.program.shape(self.task_type) else {
             unreachable!("a task is a union")
         };
@@ -146,12 +160,16 @@ impl<'w, 'a, 'l> Walk<'w, 'a, 'l> {
             .map(|field| self.body.project(Op::Payload { variant, field }, &[task]))
             .collect();
         match (variant as usize).checked_sub(1).map(|index| self.waiting[index]) {
-            Some(ty) if self.recursive.contains(&ty) => self.visit(ty, &values),
+            Some(ty) if self.recursive.contains(&ty) => {
+                self.skip_if_known(variant, ty, &values, next)?;
+                self.visit(ty, &values)
+            }
             Some(ty) => self.perform(Step::Part(ty, values)),
-            None => {
-                values.into_iter().for_each(|text| self.append(text));
+            None if self.derived == Derived::Text => {
+                self.append(values[0]);
                 Ok(())
             }
+            None => self.leave(),
         }
     }
 
@@ -208,10 +226,10 @@ impl<'w, 'a, 'l> Walk<'w, 'a, 'l> {
     fn leaf(&mut self, ty: TypeId, shape: &Shape<TypeId>, values: &[Value]) -> Lowered<()> {
         let helper = match (self.derived, shape) {
             (Derived::Text, _) => ("Inspect", "append_inspected"),
-            (Derived::Hash, Shape::Bool) => ("Hash", "hash_bool"),
-            (Derived::Hash, Shape::Str) => ("Hash", "hash_str_bytes"),
-            (Derived::Hash, Shape::Int(_) | Shape::F32 | Shape::F64) => ("Hash", "hash_number"),
-            (Derived::Hash, _) if self.body.program.is_dec(ty) => ("Hash", "hash_number"),
+            (_, Shape::Bool) => ("Hash", "hash_bool"),
+            (_, Shape::Str) => ("Hash", "hash_str_bytes"),
+            (_, Shape::Int(_) | Shape::F32 | Shape::F64) => ("Hash", "hash_number"),
+            _ if self.body.program.is_dec(ty) => ("Hash", "hash_number"),
             _ => {
                 self.body.crash("a value of this type cannot be compared or hashed");
                 return Ok(());
@@ -286,7 +304,7 @@ impl<'w, 'a, 'l> Walk<'w, 'a, 'l> {
                 self.body.give(is_equal, Target::Return);
                 self.body.builder.switch_to(same);
             }
-            (Step::Part(ty, values), Derived::Hash) => {
+            (Step::Part(ty, values), Derived::Hash | Derived::KeyHash) => {
                 self.advance(self.derived.member(), ty, values[0])?
             }
             (Step::Part(ty, values), _) => {
@@ -304,9 +322,13 @@ impl<'w, 'a, 'l> Walk<'w, 'a, 'l> {
                 (self.waiting.get_index_of(&ty).expect("a part of a recursive type") + 1, values)
             }
         };
+        self.push_task(number, &payload);
+    }
+
+    fn push_task(&mut self, number: usize, payload: &[Value]) {
         let args = [
             self.body.builder.get(self.tasks),
-            self.body.emit(Op::Variant(number as u32), &payload, self.task_type),
+            self.body.emit(Op::Variant(number as u32), payload, self.task_type),
         ];
         let tasks = self.body.emit_like(Op::Sequence(Sequence::Append), &args);
         self.body.builder.set(self.tasks, tasks);
