@@ -97,6 +97,12 @@ fn limits_are_named() {
 }
 
 #[test]
+fn a_module_in_a_folder_finds_its_imports_beside_the_main_file() {
+    let square = repository("tests/programs/roc/inference/modules/Shapes/Square.roc");
+    assert_eq!(run(coil().arg("check").arg(square), "").exits(0).stderr, "");
+}
+
+#[test]
 fn equiv_shows_the_pairs_as_they_are_spelled() {
     let folder = Folder::new();
     folder.write("main.roc", "One : [S One, Z]\nTwo : [S Odd, Z]\nOdd : [S Two, Z]\n");

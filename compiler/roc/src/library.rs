@@ -15,6 +15,11 @@ pub(crate) fn platform_source(module: &str) -> Option<&'static str> {
     find(PLATFORM, module)
 }
 
+/// Whether an app may import this module of the platform. The others are its inner workings.
+pub(crate) fn is_platform_module(module: &str) -> bool {
+    platform_source(module).is_some() && !matches!(module, "EarlierEnv" | "Host" | "Main")
+}
+
 fn find(modules: &[(&str, &'static str)], wanted: &str) -> Option<&'static str> {
     modules.iter().find(|(name, _)| *name == wanted).map(|(_, text)| *text)
 }

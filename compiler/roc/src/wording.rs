@@ -54,3 +54,27 @@ pub(crate) fn same_start<'a>(name: &str, known: impl Iterator<Item = &'a str>) -
         |it: &&str| it.len().min(name.len()) >= 3 && (it.starts_with(name) || name.starts_with(it));
     known.filter(fits).min_by_key(|it| (it.len().abs_diff(name.len()), *it))
 }
+
+/// What Roc calls a function that other languages know by this name, if that is among the `known`.
+pub(crate) fn roc_name<'a>(name: &str, known: Vec<&'a str>) -> Option<&'a str> {
+    let meant: &[&str] = match name {
+        "filter" => &["keep_if"],
+        "filter_map" => &["keep_oks"],
+        "fold" | "foldl" | "fold_left" | "reduce" => &["walk"],
+        "foldr" | "fold_right" => &["walk_backwards"],
+        "flat_map" | "concat_map" => &["join_map"],
+        "flatten" => &["join"],
+        "head" => &["first"],
+        "tail" => &["drop_first"],
+        "zip" => &["map2"],
+        "push" => &["append"],
+        "length" | "size" => &["count_utf8_bytes", "len"],
+        "member" | "has" | "contains_key" => &["contains"],
+        "and_then" => &["try"],
+        "to_string" => &["to_str"],
+        "to_upper" | "to_uppercase" => &["with_ascii_uppercased"],
+        "to_lower" | "to_lowercase" => &["with_ascii_lowercased"],
+        _ => &[],
+    };
+    meant.iter().copied().find(|meant| known.contains(meant))
+}

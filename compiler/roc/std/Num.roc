@@ -238,19 +238,27 @@ ceiling = |x|
 truncate : Frac a -> Frac a
 truncate = |x| if is_dec(x) then cast(Internal.Dec.truncate(cast(x))) else float_trunc(x)
 
-# Bits. A shift by the width of the type or more moves every bit out.
+# Bits
 
 bitwise_and : Int a, Int a -> Int a
 bitwise_or : Int a, Int a -> Int a
 bitwise_xor : Int a, Int a -> Int a
 bitwise_not : Int a -> Int a
 
+## A shift's amount is taken modulo the width, or modulo 32 if that is more. Roc leaves it to the
+## machine, and programs have come to rely on what both machines do.
+places_for : Int a, U8 -> U8
+places_for = |n, amount| bitwise_and(amount, sub_wrap(max(bit_width(n), 32), 1))
+
 shift_left_by : Int a, U8 -> Int a
-shift_left_by = |n, places| if places < bit_width(n) then shift_left(n, cast(places)) else 0
+shift_left_by = |n, amount|
+    places = places_for(n, amount)
+    if places < bit_width(n) then shift_left(n, cast(places)) else 0
 
 ## Copies the top bit into the places left empty, even in an unsigned type.
 shift_right_by : Int a, U8 -> Int a
-shift_right_by = |n, places|
+shift_right_by = |n, amount|
+    places = places_for(n, amount)
     top = sub_wrap(bit_width(n), 1)
     if is_signed(n) then
         shift_right(n, cast(min(places, top)))
@@ -260,7 +268,8 @@ shift_right_by = |n, places|
 
 ## Puts zeros in the places left empty.
 shift_right_zf_by : Int a, U8 -> Int a
-shift_right_zf_by = |n, places|
+shift_right_zf_by = |n, amount|
+    places = places_for(n, amount)
     if places >= bit_width(n) then
         0
     else if is_signed(n) then

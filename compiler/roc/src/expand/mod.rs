@@ -151,7 +151,8 @@ impl<'a> Expander<'a> {
             WrittenKind::Number(kinds, inner) => self.build_as(*kinds, inner, frame, at),
             WrittenKind::Builtin(head, args) => {
                 let count = args.len();
-                let build = |(index, arg)| self.build(arg, frame, at.argument(*head, index, count));
+                let build =
+                    |(index, arg)| self.build(arg, frame, at.written_argument(*head, index, count));
                 let args = args.iter().enumerate().map(build).collect();
                 self.application(*head, args, at)
             }

@@ -24,6 +24,8 @@ pub(super) struct Position {
     pub is_open: bool,
     /// The errors of a `Result` here are open to callers.
     opens_errors: bool,
+    /// The result of a function that is written here is open, even within a parameter.
+    opens_results: bool,
     /// The caller supplies the value.
     is_input: bool,
 }
@@ -34,13 +36,16 @@ impl Position {
         is_shared: false,
         is_open: false,
         opens_errors: false,
+        opens_results: false,
         is_input: false,
     };
 
     pub(super) fn of_annotation(purpose: Purpose) -> Position {
+        let is_open = matches!(purpose, Purpose::Generic | Purpose::Value);
         Position {
             in_annotation: true,
-            is_open: matches!(purpose, Purpose::Generic | Purpose::Value),
+            is_open,
+            opens_results: is_open,
             opens_errors: purpose == Purpose::Member,
             ..Self::OF_DECLARATION
         }
@@ -54,6 +59,13 @@ impl Position {
     pub(super) fn argument(self, head: Head, index: usize, count: usize) -> Position {
         let is_parameter = head == Head::Function && index + 2 < count;
         if is_parameter { Position { is_input: !self.is_input, ..self.closed() } } else { self }
+    }
+
+    /// The same where `head` is written out, and does not come from an alias.
+    pub(super) fn written_argument(self, head: Head, index: usize, count: usize) -> Position {
+        let is_result = head == Head::Function && index + 2 == count;
+        let inside = self.argument(head, index, count);
+        Position { is_open: inside.is_open || (is_result && self.opens_results), ..inside }
     }
 
     pub(super) fn declared_argument(self, is_error: bool) -> Position {

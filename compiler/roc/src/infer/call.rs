@@ -90,7 +90,7 @@ impl Inference<'_> {
             function.clone().filter(|it| it.0.len() == args.len())
         else {
             if let Some((parameters, ..)) = function {
-                self.wrong_arity(callee, parameters.len(), args.len(), span);
+                self.wrong_arity(callee, parameters.len(), args, span);
             }
             args.iter_mut().for_each(|arg| self.check(arg, Ty::ERROR, Reason::Other));
             self.actions += 1;
@@ -121,14 +121,17 @@ impl Inference<'_> {
         }
     }
 
-    fn wrong_arity(&mut self, callee: &Expr, wanted: usize, given: usize, span: Span) {
+    fn wrong_arity(&mut self, callee: &Expr, wanted: usize, args: &[Expr], span: Span) {
+        let given = args.len();
         let name = name_of(self.program, callee).unwrap_or_else(|| "this function".into());
         let mut error = Diagnostic::error(
             span,
             format!("{name} takes {}, but is given {given}", count(wanted, "argument")),
         )
         .note(format!("its type is `{}`", Printer::show_one(self.program, callee.ty)));
-        if given < wanted {
+        if matches!(args, [Expr { kind: ExprKind::Tuple(items), .. }] if items.len() == wanted) {
+            error = error.help("after a space, `(a, b)` is one tuple: write `f(a, b)`");
+        } else if given < wanted {
             error = error.help(
                 "Roc has no partial application: to leave arguments for later, write a lambda",
             );

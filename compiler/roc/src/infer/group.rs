@@ -8,7 +8,8 @@ use coil_source::{Diagnostic, Span};
 
 use super::{Inference, Reason};
 use crate::expand::{Purpose, Signature};
-use crate::program::{AnnotationId, GlobalId, LocalId, StandIn};
+use crate::program::{AnnotationId, GlobalId, LocalId, Program, StandIn};
+use crate::resolve::circular_local;
 use crate::store::{GENERIC, Kinds, Level, Ty};
 use crate::syntax::ast;
 use crate::tree::{Expect, Expr, ExprKind, LocalFunction, Pattern, PatternKind, Statement};
@@ -129,19 +130,7 @@ impl Inference<'_> {
                 Statement::Let(pattern, annotation, value) => {
                     self.value(pattern, *annotation, value)
                 }
-                Statement::Functions(functions) => {
-                    let mut members = Vec::new();
-                    for &mut LocalFunction { local, annotation, ref mut lambda } in functions {
-                        let name = self.program.locals[local].name;
-                        members.push(Member {
-                            binder: Binder::Local(local),
-                            name,
-                            annotation,
-                            value: lambda,
-                        });
-                    }
-                    self.group(&mut members);
-                }
+                Statement::Functions(functions) => self.local_functions(functions),
                 Statement::Run(expr) => self.run(expr),
                 Statement::Expect(expect) => self.expect(expect),
             }
@@ -160,6 +149,23 @@ impl Inference<'_> {
             let ty = *self.type_of(binder);
             self.program.store.as_function(ty).is_none() && self.infer(variable) != Ty::ERROR
         });
+    }
+
+    fn local_functions(&mut self, functions: &mut [LocalFunction]) {
+        let mut members = Vec::new();
+        for &mut LocalFunction { local, annotation, ref mut lambda } in &mut *functions {
+            let name = self.program.locals[local].name;
+            members.push(Member { binder: Binder::Local(local), name, annotation, value: lambda });
+        }
+        self.group(&mut members);
+        // A value that holds no function has nowhere to keep a mention of itself for later.
+        let Program { store, locals, diagnostics, .. } = self.program;
+        let delayed = functions.iter().map(|function| &locals[function.local]);
+        for local in delayed.filter(|local| matches!(local.stand_in, Some(StandIn::Call))) {
+            if store.as_function(local.ty).is_some_and(|it| !store.may_hold_function(it.1)) {
+                diagnostics.push(circular_local(local.name.span));
+            }
+        }
     }
 
     fn value(&mut self, pattern: &mut Pattern, annotation: Option<AnnotationId>, value: &mut Expr) {

@@ -156,63 +156,95 @@ impl Explainer<'_> {
     }
 
     fn help(&self) -> Option<String> {
-        let (store, Mismatch { actual, expected, .. }) = (&self.program.store, self.mismatch);
-        let has = |ty: Ty, label: &str| store.entry(ty, label).is_some();
-        let is_result = has(*actual, "Ok") && has(*actual, "Err");
-        let help = match (self.sides(), self.reason) {
-            (_, Reason::Entry)
-                if store.as_function(*actual).is_none() && self.mismatch.path.is_empty() =>
+        let fixed = self.about_results().or_else(|| self.about_syntax()).map(String::from);
+        fixed.or_else(|| self.about_conversions()).or_else(|| self.misspelling())
+    }
+
+    fn has(&self, ty: Ty, label: &str) -> bool {
+        self.program.store.entry(ty, label).is_some()
+    }
+
+    fn about_results(&self) -> Option<&'static str> {
+        let Mismatch { actual, expected, ref path, ref cause } = *self.mismatch;
+        let is_result = self.has(actual, "Ok") && self.has(actual, "Err");
+        Some(match self.reason {
+            Reason::Entry
+                if self.program.store.as_function(actual).is_none() && path.is_empty() =>
             {
                 "there is no `Task`: an app starts from a function, as in `main! = |_args| Ok({})`"
             }
-            (_, Reason::Statement) if is_result => {
+            Reason::Statement if is_result => {
                 "handle the `Result`, pass its error on with `?`, or ignore it with `_ =`"
             }
-            (_, Reason::Statement) => "give it a name, or ignore it with `_ =`",
-            _ if is_result
-                && !has(*expected, "Ok")
-                && !has(*expected, "Err")
-                && self.mismatch.path.is_empty() =>
-            {
+            Reason::Statement => "give it a name, or ignore it with `_ =`",
+            _ if !path.is_empty() => return None,
+            _ if is_result && !self.has(expected, "Ok") && !self.has(expected, "Err") => {
                 "take the value out of the `Result` with `?`, `??` or `when`"
             }
-            (_, Reason::Try(_)) if self.mismatch.path.is_empty() => {
-                "a function that uses `?` must give a `Result`"
-            }
-            (_, Reason::Result(Some(_)))
-                if has(*expected, "Err") && self.mismatch.path.is_empty() =>
+            Reason::Try(_) => "a function that uses `?` must give a `Result`",
+            Reason::Result(_) | Reason::Annotation(..)
+                if self.has(expected, "Err") && matches!(cause, Cause::Different) =>
             {
-                "wrap it in `Ok`: the function gives a `Result`"
+                "a `Result` is wanted: wrap this in `Ok`, or drop any `?` at its end"
             }
+            _ => return None,
+        })
+    }
+
+    /// For what is written as in another language.
+    fn about_syntax(&self) -> Option<&'static str> {
+        let (store, actual) = (&self.program.store, self.mismatch.actual);
+        let is_tuple_of = |payload: &[Ty], count| matches!(payload, &[only] if self.has(only, "0") && store.width(only) == count);
+        Some(match (self.sides(), self.reason) {
             ((_, Content::Apply(Head::Bool, _)), reason)
-                if has(*actual, "True") || has(*actual, "False") =>
+                if self.has(actual, "True") || self.has(actual, "False") =>
             {
                 match reason {
                     Reason::Pattern => "a `Bool` is not a tag union: use `if`",
                     _ => "write `Bool.true` or `Bool.false`",
                 }
             }
-            ((Content::Apply(Head::Number(_), _), Content::Apply(Head::Number(wanted), _)), _) => {
-                let function = if *wanted == Number::DEC {
-                    "frac".into()
-                } else {
-                    wanted.name().to_lowercase()
-                };
-                return Some(format!(
-                    "numbers are never converted by themselves: see `Num.to_{function}`"
-                ));
+            ((Content::Apply(Head::Payload, a), Content::Apply(Head::Payload, b)), _)
+                if is_tuple_of(a, b.len()) || is_tuple_of(b, a.len()) =>
+            {
+                "in a type, `Tag a b` has two values, and `Tag(a, b)` has one tuple"
             }
+            ((Content::Apply(Head::List, _), _), Reason::Callee) => {
+                "an item is read with `List.get(list, index)`"
+            }
+            (_, Reason::Callee) => "a comma or an operator may be missing after it",
             (
-                (Content::Apply(Head::Number(number), _), Content::Var(var)),
-                Reason::Operand("/"),
-            ) if number.int().is_some() && Kinds::FRAC.contains(var.kinds) => {
-                "integers are divided with `//`"
-            }
+                (Content::Apply(Head::List | Head::Str, _), _),
+                Reason::Access(RowKind::Record, _),
+            ) => "there are no methods: call a function, as in `List.len(list)`",
             ((Content::Apply(Head::Str, _), _), Reason::Operand("+")) => {
                 "strings are joined with `Str.concat`, or by interpolation"
             }
+            _ => return None,
+        })
+    }
+
+    fn about_conversions(&self) -> Option<String> {
+        Some(match (self.sides(), self.reason) {
+            ((Content::Apply(Head::Number(_), _), Content::Apply(Head::Number(wanted), _)), _) => {
+                let name = if *wanted == Number::DEC { "frac" } else { wanted.name() };
+                let function = name.to_lowercase();
+                format!("numbers are never converted by themselves: see `Num.to_{function}`")
+            }
+            ((Content::Apply(Head::Number(number), _), Content::Var(var)), reason)
+                if !var.rigid =>
+            {
+                let help = match (number.int(), reason) {
+                    (Some(_), _) if !Kinds::FRAC.contains(var.kinds) => return None,
+                    (Some(_), Reason::Operand("/")) => "integers are divided with `//`",
+                    (Some(_), _) => "convert it with `Num.to_frac`",
+                    (None, _) if !Kinds::INT.contains(var.kinds) => return None,
+                    (None, _) => "make it whole with `Num.round`, `Num.floor` or `Num.ceiling`",
+                };
+                help.into()
+            }
             ((_, Content::Apply(Head::Str, _)), Reason::Interpolation) => {
-                "convert it with `Num.to_str` or `Inspect.to_str`"
+                "convert it with `Num.to_str` or `Inspect.to_str`".into()
             }
             (
                 (one, Content::Apply(Head::Opaque(opaque), _))
@@ -222,13 +254,10 @@ impl Explainer<'_> {
                 && !self.program.is_built_in(self.program.declarations[*opaque].module) =>
             {
                 let name = self.program.declaration_name(*opaque);
-                return Some(format!(
-                    "`{name}` is opaque: `@{name}` wraps and unwraps it, in its own module"
-                ));
+                format!("`{name}` is opaque: `@{name}` wraps and unwraps it, in its own module")
             }
-            _ => return self.misspelling(),
-        };
-        Some(help.into())
+            _ => return None,
+        })
     }
 
     fn misspelling(&self) -> Option<String> {

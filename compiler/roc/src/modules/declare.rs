@@ -164,6 +164,12 @@ impl Program {
                 self.globals[whole].used = true;
                 let mut names = Vec::new();
                 names_in(pattern, &mut names);
+                if names.is_empty() {
+                    // Only the parts match the pattern against the value.
+                    let part =
+                        self.add_global(module, hidden, State::Part(statement.clone(), whole));
+                    self.globals[part].used = true;
+                }
                 let part =
                     |name| self.add_global(module, name, State::Part(statement.clone(), whole));
                 names.into_iter().map(part).collect()

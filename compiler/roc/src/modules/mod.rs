@@ -17,7 +17,7 @@ use crate::program::{
 };
 use crate::resolve::builtin_type;
 use crate::syntax::{self, Symbol, ast};
-use crate::wording::same_start;
+use crate::wording::{roc_name, same_start};
 
 /// The modules that a program may name without importing them.
 pub(crate) const BUILT_IN: [&str; 10] =
@@ -145,8 +145,14 @@ impl Program {
                 .help(format!("add `{text}` to the list in that module's header")),
             None => {
                 let exposed = module.exposes.iter().map(|&name| &self.symbols[name]);
-                match closest(text, exposed.clone()).or_else(|| same_start(text, exposed)) {
+                let meant = roc_name(text, exposed.clone().collect())
+                    .or_else(|| closest(text, exposed.clone()))
+                    .or_else(|| same_start(text, exposed));
+                match meant {
                     Some(meant) => error.help(format!("did you mean `{meant}`?")),
+                    None if self.is_built_in(id) && library::source(&module.name).is_none() => {
+                        error.note("the built-in platform has only a part of basic-cli")
+                    }
                     None => error,
                 }
             }
@@ -155,7 +161,8 @@ impl Program {
 
     fn can_see(&self, user: ModuleId, module: ModuleId, name: Symbol) -> bool {
         let Module { header, exposes, .. } = &self.modules[module];
-        self.is_built_in(user) || header.kind == ast::HeaderKind::Missing || exposes.contains(&name)
+        let sees_all = user == module || self.is_built_in(user);
+        sees_all || header.kind == ast::HeaderKind::Missing || exposes.contains(&name)
     }
 
     fn find_module(
@@ -180,7 +187,7 @@ impl Program {
                 self.load_built_in("EarlierEnv", true, sources)
             }
             Dependency::Platform | Dependency::EarlierPlatform
-                if library::platform_source(&name).is_some() =>
+                if library::is_platform_module(&name) =>
             {
                 self.load_built_in(&name, true, sources)
             }
@@ -206,7 +213,8 @@ impl Program {
         }
     }
 
-    /// Reads a module of a package. `A.B` is `A/B.roc` in its folder, or else beside the importer.
+    /// Reads a module of a package. `A.B` is `A/B.roc` in its folder, or else beside the importer,
+    /// or beside the `main.roc` of a module that is checked by itself.
     fn load_from(
         &mut self,
         package: PackageId,
@@ -217,12 +225,15 @@ impl Program {
         let text = self.symbols[name.symbol].to_owned();
         let relative = text.replace('.', "/") + ".roc";
         let path = self.packages[package].folder.join(&relative);
-        let loaded = match sources.load(&path) {
-            Err(LoadError::Missing) if self.modules[importer].package == Some(package) => {
-                sources.load(&folder_of(self.modules[importer].file, sources).join(&relative))
-            }
-            other => other,
-        };
+        let mut loaded = sources.load(&path);
+        if loaded == Err(LoadError::Missing) && self.modules[importer].package == Some(package) {
+            loaded = sources.load(&folder_of(self.modules[importer].file, sources).join(&relative));
+        }
+        if loaded == Err(LoadError::Missing)
+            && let Some(main) = self.main_of_lone_module(package, sources)
+        {
+            loaded = sources.load(&folder_of(main, sources).join(&relative));
+        }
         let file = loaded.map_err(|error| self.report_unreadable(name, &path, &error)).ok()?;
         if let Some(&known) = self.module_of_file.get(&file) {
             return known.filter(|&known| !self.reports_cycle(known, name.span));
@@ -245,7 +256,7 @@ impl Program {
         let mut diagnostic = Diagnostic::error(name.span, format!("cannot import `{text}`"))
             .label(format!("`{}`: {error}", path.display()));
         if *error == LoadError::Missing {
-            if library::platform_source(text).is_some() {
+            if library::is_platform_module(text) {
                 diagnostic = diagnostic.help(format!("the platform's module is `pf.{text}`"));
             }
             diagnostic = refuse_by_name(text, name.span).unwrap_or(diagnostic);

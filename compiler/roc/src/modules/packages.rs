@@ -7,6 +7,9 @@ use crate::library;
 use crate::program::{Dependency, Package, PackageId, Program};
 use crate::syntax::ast;
 
+/// How many folders are searched for the `main.roc` that a module belongs to.
+const FOLDERS_SEARCHED: usize = 8;
+
 impl Program {
     /// The package whose header is in `file`, with all that it depends on.
     pub(super) fn add_package(
@@ -48,7 +51,7 @@ impl Program {
         }
         // A module that is checked by itself has no header to say. It belongs to some app.
         if known.is_empty() && self.is_lone_module(package) {
-            if library::platform_source(module).is_some() {
+            if library::is_platform_module(module) {
                 return Dependency::Platform;
             }
             if let Some(dependency) = self.dependency_of_main(package, shorthand, sources) {
@@ -71,14 +74,27 @@ impl Program {
         })
     }
 
-    /// What `shorthand` means to the `main.roc` in the same folder.
+    /// For a module that is checked by itself, the nearest `main.roc` in its folder or above.
+    pub(super) fn main_of_lone_module(
+        &self,
+        package: PackageId,
+        sources: &mut Sources,
+    ) -> Option<FileId> {
+        let own = self.is_lone_module(package).then(|| self.packages[package].folder.clone());
+        let folders = std::iter::successors(own, |folder| Some(folder.join("..")));
+        folders
+            .take(FOLDERS_SEARCHED)
+            .find_map(|folder| sources.load(&folder.join("main.roc")).ok())
+    }
+
+    /// What `shorthand` means to that `main.roc`.
     fn dependency_of_main(
         &mut self,
         package: PackageId,
         shorthand: ast::Name,
         sources: &mut Sources,
     ) -> Option<Dependency> {
-        let file = sources.load(&self.packages[package].folder.join("main.roc")).ok()?;
+        let file = self.main_of_lone_module(package, sources)?;
         let main = match self.package_of_file.get(&file) {
             Some(&main) => main,
             None => {

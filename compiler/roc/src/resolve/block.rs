@@ -7,7 +7,7 @@ use coil_types::strongly_connected_components;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::pattern::pattern_node;
-use super::{Mention, Resolver, Value, node};
+use super::{Mention, Resolver, Value, circular_local, node};
 use crate::program::{AnnotationId, LocalId, Scope, StandIn};
 use crate::store::{Head, RowKind};
 use crate::syntax::ast::{self, StatementKind};
@@ -221,9 +221,13 @@ impl Resolver<'_> {
                     functions.push(self.delayed(local, annotation, value));
                 }
                 Some(Statement::Let(pattern, annotation, value)) => {
-                    let error =
-                        Diagnostic::error(pattern.span, "this value is defined in terms of itself");
-                    self.report(error.note("computing it would never end"));
+                    // `x = x + 1` under an earlier `x` has been reported as defining it twice.
+                    let hides = |&(local, hidden): &(LocalId, Option<LocalId>)| {
+                        hidden.is_some() && owners.get(&local) == Some(&member)
+                    };
+                    if !self.bound.iter().any(hides) {
+                        self.report(circular_local(pattern.span));
+                    }
                     sorted.push(Statement::Let(pattern, annotation, value));
                 }
                 other => sorted.extend(other),

@@ -19,7 +19,7 @@ use crate::store::Ty;
 use crate::syntax::Symbol;
 use crate::syntax::ast::{self, StatementKind};
 use crate::tree::{Body, Branch, Expr, ExprKind, Sugar};
-use crate::wording::undefined;
+use crate::wording::{listed, undefined};
 
 /// After this many diagnostics, no more time is spent on looking for similar names.
 const MAX_SUGGESTIONS: usize = 200;
@@ -222,22 +222,37 @@ impl<'a> Resolver<'a> {
 
     fn unknown_value(&mut self, name: ast::Name) -> Expr {
         if !self.is_broken(name.symbol) {
+            let qualified = self.qualified_names(name.symbol);
             let text = self.text(name.symbol);
-            let mut error =
+            let error =
                 Diagnostic::error(name.span, format!("nothing is named `{text}` in this scope"));
-            if matches!(text, "true" | "false") {
-                error = error.help(format!("write `Bool.{text}`"));
-            } else {
-                let globals = self.all_scopes().flat_map(|scope| scope.values.keys());
-                error = self.suggest(
-                    error,
-                    text,
-                    self.locals.keys().chain(globals).map(|&it| self.text(it)),
-                );
+            let globals = self.all_scopes().flat_map(|scope| scope.values.keys());
+            let known = self.locals.keys().chain(globals).map(|&it| self.text(it));
+            let mut error = self.suggest(error, text, known);
+            if !qualified.is_empty() {
+                error
+                    .help
+                    .get_or_insert(format!("write it with its module, as in {}", listed(&qualified)));
             }
             self.report(error);
         }
         node(ExprKind::Error, name.span)
+    }
+
+    /// `Module.name` for each imported or built-in module that exposes the name.
+    fn qualified_names(&mut self, name: Symbol) -> Vec<String> {
+        let built_in = BUILT_IN.map(|it| self.program.load_built_in(it, false, self.sources));
+        let built_in = BUILT_IN.into_iter().zip(built_in).filter_map(|(it, id)| Some((it, id?)));
+        let imported = self.all_scopes().flat_map(|scope| &scope.modules);
+        let mut names: Vec<String> = imported
+            .map(|(&qualifier, module)| (self.text(qualifier), module.target))
+            .chain(built_in)
+            .filter(|&(_, module)| self.program.modules[module].exposes.contains(&name))
+            .map(|(qualifier, _)| format!("{qualifier}.{}", self.text(name)))
+            .collect();
+        names.sort();
+        names.dedup();
+        names
     }
 
     /// The module that the `Module` of `Module.name` means.
@@ -252,18 +267,23 @@ impl<'a> Resolver<'a> {
         {
             return Some(module);
         }
-        if !self.is_broken(name.symbol) {
-            let error =
-                Diagnostic::error(name.span, format!("the module `{text}` is not imported"));
-            let error = match crate::library::platform_source(&text) {
-                Some(_) => error.help(format!("add `import pf.{text}`")),
-                None => {
-                    let imported = self.all_scopes().flat_map(|scope| scope.modules.keys());
-                    self.suggest(error, &text, imported.map(|&it| self.text(it)).chain(BUILT_IN))
-                }
-            };
-            self.report(refuse_by_name(&text, name.span).unwrap_or(error));
+        if self.is_broken(name.symbol) {
+            return None;
         }
+        // A module may name itself. The root file does not know which folders its name starts with.
+        let own = &self.program.modules[self.module].name;
+        if text == *own || (!own.contains('.') && text.rsplit('.').next() == Some(own)) {
+            return Some(self.module);
+        }
+        let error = Diagnostic::error(name.span, format!("the module `{text}` is not imported"));
+        let error = match crate::library::is_platform_module(&text) {
+            true => error.help(format!("add `import pf.{text}`")),
+            false => {
+                let imported = self.all_scopes().flat_map(|scope| scope.modules.keys());
+                self.suggest(error, &text, imported.map(|&it| self.text(it)).chain(BUILT_IN))
+            }
+        };
+        self.report(refuse_by_name(&text, name.span).unwrap_or(error));
         None
     }
 
@@ -318,7 +338,10 @@ impl<'a> Resolver<'a> {
             if !used && !self.program.is_built_in(self.module) {
                 let text = self.text(name.symbol);
                 let warning = Diagnostic::warning(name.span, format!("`{text}` is never used"));
-                self.report(warning.help(format!("remove it, or call it `_{text}`")));
+                self.report(match text {
+                    "true" | "false" => warning.help("this pattern matches any value: use `if`"),
+                    _ => warning.help(format!("remove it, or call it `_{text}`")),
+                });
             }
         }
         resolved
@@ -330,7 +353,8 @@ impl<'a> Resolver<'a> {
         name: &str,
         known: impl Iterator<Item = &'n str>,
     ) -> Diagnostic {
-        if self.program.diagnostics.len() < MAX_SUGGESTIONS {
+        // Any single letter is one change from any other.
+        if name.len() > 1 && self.program.diagnostics.len() < MAX_SUGGESTIONS {
             error.suggest(name, known)
         } else {
             error
@@ -344,6 +368,12 @@ impl<'a> Resolver<'a> {
     fn report(&mut self, diagnostic: Diagnostic) {
         self.program.diagnostics.push(diagnostic);
     }
+}
+
+/// The error for a local value that is needed to compute itself.
+pub(crate) fn circular_local(span: Span) -> Diagnostic {
+    Diagnostic::error(span, "this value is defined in terms of itself")
+        .note("computing it would never end")
 }
 
 /// An expression whose type is still to be inferred.

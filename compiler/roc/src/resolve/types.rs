@@ -282,6 +282,7 @@ impl Resolver<'_> {
             }
             return WrittenKind::Back(binder);
         }
+        let is_like_a_call = matches!(args, [ast::Type { kind: TypeKind::Tuple { .. }, .. }]);
         let (name, mut args) = (self.type_name(path), self.all_written(args, scope));
         let given = args.len();
         let (wanted, kind) = match name {
@@ -311,7 +312,12 @@ impl Resolver<'_> {
         let wanted = count(wanted, "type argument");
         let message =
             format!("`{}` takes {wanted}, but has {given} here", self.text(path.name.symbol));
-        self.report(Diagnostic::error(span, message));
+        let mut error = Diagnostic::error(span, message);
+        if is_like_a_call {
+            error =
+                error.help("the arguments of a type follow it with spaces, as in `Dict Str U8`");
+        }
+        self.report(error);
         WrittenKind::Error
     }
 

@@ -275,6 +275,7 @@ impl Store {
                 Content::Apply(Head::Function | Head::Opaque(_), _) | Content::Error => {
                     return true;
                 }
+                Content::Var(var) if var.kinds.contains(Kinds::OTHER) => return true,
                 content if seen.insert(self.resolve(ty)) => {
                     content.for_each_child(|it| waiting.push(it))
                 }

@@ -47,6 +47,14 @@ impl Parser<'_> {
         Ok(if arguments.is_empty() { callee } else { call(callee, arguments, self.since(first)) })
     }
 
+    /// What follows `try`. `try(f, x)` is `try f x`.
+    pub(super) fn tried(&mut self, indent: u32) -> Parsed<Expr> {
+        let tried = self.application(indent)?;
+        let ExprKind::Tuple(mut items) = tried.kind else { return Ok(tried) };
+        let kind = ExprKind::Call(items.remove(0).into(), items);
+        Ok(Expr { kind, span: tried.span })
+    }
+
     pub(super) fn at_argument(&self, indent: u32) -> bool {
         let (token, next) = (self.token(), self.token_at(self.at + 1));
         if token.starts_line && token.column <= indent {
@@ -115,11 +123,13 @@ impl Parser<'_> {
     fn piped(&mut self, value: Expr, first: Token, indent: u32) -> Parsed<Expr> {
         let kind = match self.peek() {
             Kind::Lower if self.eat_word("try") => {
-                let result = match self.at_argument(indent) {
-                    true => self.nested(|parser| parser.piped(value, first, indent))?,
-                    false => value,
-                };
-                ExprKind::Try(result.into())
+                if self.at_argument(indent) {
+                    let (start, target) = (self.token().start, self.tried(indent)?);
+                    self.link()?;
+                    ExprKind::Try(pass_first(value, target, start, self.since(first)).into())
+                } else {
+                    ExprKind::Try(value.into())
+                }
             }
             keyword @ (Kind::Dbg | Kind::Crash) => {
                 self.bump();

@@ -269,8 +269,12 @@ impl<'a> Parser<'a> {
         let next = self.token_at(self.at + 1).kind;
         Some(match self.text(token) {
             "<-" => "backpassing is no longer part of Roc; use `?` or pass a function",
-            "->" => "the branches of a `when` must all start in the same column",
+            "->" => "branches follow `when ... is`, and all start in the same column",
             "=>" => "`=>` belongs in the type of an effectful function; branches use `->`",
+            "=" if token.attached && self.text(self.previous()) == "/" => "\"not equal\" is `!=`",
+            "=" if token.attached && matches!(self.previous().kind, Kind::Operator(_)) => {
+                "a value never changes, so give the new one a name of its own"
+            }
             "=" if self.line_is_deeper(token) => {
                 "start this definition in the column of the one above; to compare, write `==`"
             }

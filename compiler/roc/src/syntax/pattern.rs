@@ -58,9 +58,11 @@ impl Parser<'_> {
         let Some(module) = path.module else { return Ok(path.name) };
         let error =
             Diagnostic::error(module.span.to(path.name.span), "a qualified name is not a pattern");
-        Err(error
-            .help("write a tag alone, or compare with a value in a guard: `x if x == ...`")
-            .into())
+        let help = match &self.symbols[module.symbol] {
+            "Bool" => "a `Bool` is not a tag union: use `if`, or a guard",
+            _ => "write a tag alone, or compare with a value in a guard: `x if x == ...`",
+        };
+        Err(error.help(help).into())
     }
 
     fn payload(&mut self, spaced: bool) -> Parsed<Vec<Pattern>> {

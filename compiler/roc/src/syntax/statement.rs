@@ -95,13 +95,18 @@ impl Parser<'_> {
         if !self.token().starts_line {
             return Err(self.expected("the end of the line").into());
         }
-        if let StatementKind::Expr(_) = statement.kind {
-            let error = Diagnostic::error(statement.span, "this expression is in no definition");
-            return Err(error
-                .help("give it a name, or indent it under the line it belongs to")
-                .into());
-        }
-        Ok(statement)
+        let error = match &statement.kind {
+            StatementKind::Expr(_) => {
+                Diagnostic::error(statement.span, "this expression is in no definition")
+                    .help("give it a name, or indent it under the line it belongs to")
+            }
+            StatementKind::Value { pattern, .. } if matches!(&pattern.kind, PatternKind::Tag(_, payload) if payload.is_empty()) => {
+                Diagnostic::error(pattern.span, "the name of a value starts with a small letter")
+                    .help("to define a type, write `:` for `=`")
+            }
+            _ => return Ok(statement),
+        };
+        Err(error.into())
     }
 
     fn skip_to_definition(&mut self, earliest: usize) {
@@ -168,14 +173,33 @@ impl Parser<'_> {
         let first = self.token();
         let pattern = self.pattern()?;
         if first.kind == Kind::Lower && self.peek().starts_pattern() {
-            let name = self.text(first);
-            let error =
-                Diagnostic::error(self.span(self.token()), "parameters cannot stand before `=`");
-            return Err(error.help(format!("write `{name} = |a, b| ...`")).into());
+            return Err(self.words_before_equals(first).into());
         }
         self.expect(Kind::Equals, "`=`")?;
+        // As in Roc, a lone expression may stand right below the name.
+        let next = self.token();
+        let is_below = next.starts_line && next.column == first.indent;
+        if is_below && next.kind.starts_pattern() && self.form() == Form::Other {
+            self.lexed.tokens[self.at].starts_line = false;
+        }
         let body = self.nested(|parser| parser.body_within(first.indent + 1))?;
         Ok(StatementKind::Value { pattern, annotation, body })
+    }
+
+    fn words_before_equals(&self, first: Token) -> Diagnostic {
+        let word = self.text(first);
+        let help = match word {
+            "let" | "var" | "const" | "def" | "fn" => "write `name = value`",
+            "type" | "alias" => {
+                "write `Name : ...` for an alias, or `Name := ...` for an opaque type"
+            }
+            _ => {
+                let message = "parameters cannot stand before `=`";
+                let error = Diagnostic::error(self.span(self.token()), message);
+                return error.help(format!("write `{word} = |a, b| ...`"));
+            }
+        };
+        Diagnostic::error(self.span(first), format!("a definition needs no `{word}`")).help(help)
     }
 
     fn annotated_value(&mut self) -> Parsed<StatementKind> {
@@ -219,6 +243,10 @@ impl Parser<'_> {
         }
         let parameters = self.type_parameters();
         let sign = if form == Form::Alias { Kind::Colon } else { Kind::ColonEquals };
+        if self.touches(Kind::Open(Bracket::Round)) {
+            let help = "parameters follow the name with spaces, as in `Pair a b : (a, b)`";
+            return Err(self.expected("a type variable").help(help).into());
+        }
         self.expect(sign, "a type variable")?;
         let body = self.annotation()?;
         if form == Form::Alias {

@@ -127,6 +127,10 @@ impl Parser<'_> {
             }
             Kind::Crash => ExprKind::Crash(self.keyword_argument()?),
             Kind::Dbg => ExprKind::Dbg(self.keyword_argument()?),
+            Kind::Ignored if self.token_at(self.at + 1).kind == Kind::Arrow => {
+                let error = Diagnostic::error(self.span(first), "this branch is out of line");
+                return Err(error.help("start all branches of a `when` in the same column").into());
+            }
             Kind::Ignored => {
                 let message =
                     format!("`{}` ignores a value, so it cannot be read", self.text(first));
@@ -141,7 +145,7 @@ impl Parser<'_> {
     fn variable_or_try(&mut self) -> Parsed<ExprKind> {
         let token = self.bump();
         if self.text(token) == "try" && self.at_argument(token.indent) {
-            return Ok(ExprKind::Try(self.application(token.indent)?.into()));
+            return Ok(ExprKind::Try(self.tried(token.indent)?.into()));
         }
         Ok(ExprKind::Variable(Path { module: None, name: self.name_since(token) }))
     }
@@ -246,8 +250,16 @@ impl Parser<'_> {
 
     fn field(&mut self, may_ignore: bool) -> Parsed<(Name, Expr)> {
         let ignored = may_ignore && self.peek() == Kind::Ignored;
-        let name =
-            if ignored { self.bump_name() } else { self.name(Kind::Lower, "the name of a field")? };
+        if !ignored && self.peek() != Kind::Lower {
+            let mut error = self.expected("the name of a field");
+            let help = match self.peek() {
+                Kind::DotDot => "a record is updated with `{ record & name: value }`",
+                _ => "braces make a record; blocks and branches are only indented",
+            };
+            error.help.get_or_insert(help.into());
+            return Err(error.into());
+        }
+        let name = self.bump_name();
         match self.peek() {
             Kind::Colon => {
                 self.bump();
@@ -260,7 +272,10 @@ impl Parser<'_> {
             Kind::QUESTION | Kind::DOUBLE_QUESTION => {
                 Err(self.expected("`:`").help("a field has a default only in a pattern").into())
             }
-            _ => Err(self.expected("`:`").help("a record is written `{ name: value }`").into()),
+            _ => {
+                let help = "a record is written `{ name: value }`, and a block needs no braces";
+                Err(self.expected("`:`").help(help).into())
+            }
         }
     }
 }

@@ -1,4 +1,5 @@
 # Each of these values has 2^60 paths, so a walk that does not notice sharing never ends.
+# native-only:
 app [main!] { pf: platform "basic-cli" }
 
 import pf.Stdout

@@ -25,7 +25,7 @@ edges = group("edges", [
 ])
 
 bits = group("bits", [
-    Num.shift_left_by(0x81u8, 1) == 2, Num.shift_left_by(1u64, 64) == 0, Num.shift_left_by(1u128, 127) == Num.max_u128 // 2 + 1,
+    Num.shift_left_by(0x81u8, 1) == 2, Num.shift_left_by(1u64, 65) == 2, Num.shift_right_zf_by(22u32, 33) == 11, Num.shift_left_by(1u128, 127) == Num.max_u128 // 2 + 1,
     Num.shift_right_by(0x90u8, 2) == 0xE4, Num.shift_right_by(0x70u8, 9) == 0, Num.shift_right_by(-8i8, 200) == -1,
     Num.shift_right_zf_by(-1i8, 1) == 127, Num.shift_right_zf_by(-1i8, 0) == -1, Num.shift_right_zf_by(-1i128, 127) == 1, Num.shift_right_zf_by(255u8, 8) == 0,
     Num.bitwise_not(5u8) == 250, Num.count_leading_zero_bits(1u16) == 15, Num.count_trailing_zero_bits(0u128) == 128, Num.count_one_bits(-1i32) == 32,
