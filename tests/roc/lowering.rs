@@ -53,6 +53,14 @@ fn dbg_gives_its_value_and_a_top_level_value_is_computed_once() {
 }
 
 #[test]
+fn a_result_that_cannot_fail_is_not_generic() {
+    let folder = Folder::new();
+    folder.write("k.roc", "module [sure]\nsure : I64 -> Result I64 []\nsure = |n| Ok(n)\n");
+    let ran = folder.coil(&["build", "k.roc", "--lib", "--emit", "ir"]).exits(0);
+    assert!(ran.stdout.contains("export sure") && ran.stderr.is_empty(), "{ran:?}");
+}
+
+#[test]
 fn endless_specialization_is_refused_at_its_place() {
     let growing = "grow : a, U64 -> U64\ngrow = |x, n| if n == 0 then 0 else grow((x, x), n - 1) + grow([x], n - 1)";
     let said = refusal(&app(growing, "grow(1, 3)"));
@@ -96,14 +104,14 @@ same = |@Id(a), @Id(b)| a == b
 Deep : [End Id, Down { items : List Deep, id : Id }]
 deep : U64, Deep -> Deep
 deep = |n, rest| if n == 0 then rest else deep(n - 1, Down({ items: [rest], id: @Id(1) }))
-value = deep(1000, End(@Id(0)))
+value = deep(2500, End(@Id(0)))
 Nest : [Nest (Dict U8 Nest)]
 nest : Nest
 nest = Nest(Dict.single(1, Nest(Dict.empty({}))))";
     let shown = "(Set.len(Set.from_list([value, value])), Str.count_utf8_bytes(Inspect.to_str(value)), nest == nest, nest)";
     let folder = Folder::new();
     let path = folder.write("main.roc", app(definitions, shown));
-    let length = 1000 * "(Down {id: (@Id 1), items: []})".len() + "(End (@Id 0))".len();
+    let length = 2500 * "(Down {id: (@Id 1), items: []})".len() + "(End (@Id 0))".len();
     assert_eq!(
         interpret(&path, "").exits(0).stdout,
         format!("(1, {length}, Bool.true, (Nest {{1: (Nest {{}})}}))\n")

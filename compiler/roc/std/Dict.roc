@@ -185,6 +185,7 @@ counterparts = |@Dict(model), @Dict({ entries, slots })|
         else
             own = Internal.Table.position_in(slot)
             when Internal.Table.candidate(slots, entries, List.get_unsafe(model.entries, own).0, Internal.Table.hash_in(slot)) is
+                Found(_, position) if position == own -> Continue(aligned)
                 Found(_, position) -> Continue(List.set_unsafe(aligned, own, List.get_unsafe(entries, position)))
                 Vacant(_) -> Break([])
     if List.len(model.entries) == List.len(entries) then List.walk_until(model.slots, entries, align) else entries

@@ -21,3 +21,11 @@ generic = |{}|
     (make({}), cat_name(make({})))
 
 expect first_name([]) == "cat" # error
+
+Zero implements
+    zero : a where a implements Zero
+
+Count := U8 implements [Eq, Zero { zero: none }]
+none = @Count(0)
+
+expect zero == @Count(0)

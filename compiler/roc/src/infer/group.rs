@@ -147,7 +147,11 @@ impl Inference<'_> {
                 _ => return false,
             };
             let ty = *self.type_of(binder);
-            self.program.store.as_function(ty).is_none() && self.infer(variable) != Ty::ERROR
+            let choices = self.program.choices.len();
+            let is_data =
+                self.program.store.as_function(ty).is_none() && self.infer(variable) != Ty::ERROR;
+            // A value that is generic in an ability has no one value to show.
+            self.program.choices.drain(choices..).count() == 0 && is_data
         });
     }
 

@@ -107,6 +107,8 @@ impl Program {
         while let Some(ty) = stack.pop().map(|ty| self.store.resolve(ty)) {
             match self.store.content(ty) {
                 _ if self.store.level(ty) != GENERIC || !seen.insert(ty) => {}
+                // An open union that has no tags is all rest.
+                Content::Var(var) if var.kinds.only_row() == Some(RowKind::Union) => {}
                 Content::Var(_) => return true,
                 Content::Apply(Head::Function, args) => stack.extend(&args[..args.len() - 1]),
                 Content::Apply(_, args) => stack.extend(args),

@@ -1,6 +1,6 @@
 //! The state of the function that is being written, and shorthands for its instructions.
 
-use coil_ir::{Block, Builder, Compare, Data, FunctionId, Op, Sequence, Value};
+use coil_ir::{Block, Builder, Compare, Data, FunctionId, Op, Sequence, Value, Variable};
 use coil_source::Span;
 use coil_types::{Int, Shape, TypeId};
 use rustc_hash::FxHashMap;
@@ -81,6 +81,13 @@ impl<'a, 'l> Body<'a, 'l> {
 
     pub(super) fn blocks<const N: usize>(&mut self) -> [Block; N] {
         std::array::from_fn(|_| self.builder.block(&[]))
+    }
+
+    /// A variable that starts with this value.
+    pub(super) fn variable(&mut self, first: Value) -> Variable {
+        let variable = self.builder.variable(self.builder.type_of(first));
+        self.builder.set(variable, first);
+        variable
     }
 
     pub(super) fn emit(&mut self, op: Op, args: &[Value], ty: TypeId) -> Value {

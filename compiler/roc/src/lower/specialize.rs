@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 
 use super::body::Body;
 use super::control::Target;
-use super::derive::Derived;
+use super::derive::{Derived, write_remembering};
 use super::primitive::Primitive;
 use super::{Lowered, Lowering};
 use crate::instance::{Implementation, Substitution};
@@ -65,6 +65,8 @@ pub(super) struct Specializations {
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) enum Generated {
     Derived(Derived),
+    /// What finishes that function for a large value, and remembers the parts that it has met.
+    Remembering(Derived),
     /// A primitive or a tag that is used as a value.
     Forwarder(Primitive),
     /// A member of an ability, for a type that has no values.
@@ -160,19 +162,13 @@ impl Lowering<'_> {
                 Work::Generated(Generated::Derived(derived)) => {
                     self.write_derived(id, derived, ty)?
                 }
+                Work::Generated(Generated::Remembering(derived)) => {
+                    write_remembering(self, id, derived, ty)?
+                }
                 Work::Generated(Generated::Forwarder(primitive)) => {
                     self.forwarder("primitive", id, &Resolved::Primitive(primitive), ty)?;
                 }
-                Work::Generated(Generated::Absent) => {
-                    let (params, result) = match self.shape(ty) {
-                        Shape::Function { .. } => self.signature(ty),
-                        _ => (Vec::new(), ty),
-                    };
-                    let mut body =
-                        Body::new(self, "absent", &params, result, Substitution::default());
-                    body.crash("an ability was used on a type that has no values");
-                    body.finish(id)?;
-                }
+                Work::Generated(Generated::Absent) => self.write_absent(id, ty)?,
             }
         }
         Ok(())
@@ -190,6 +186,16 @@ impl Lowering<'_> {
         let mut body = Body::new(self, name, &params, result, Substitution::default());
         let value = body.call_resolved(callee, ty, body.builder.params().to_vec());
         body.give(value, Target::Return);
+        body.finish(id)
+    }
+
+    fn write_absent(&mut self, id: FunctionId, ty: TypeId) -> Lowered<()> {
+        let (params, result) = match self.shape(ty) {
+            Shape::Function { .. } => self.signature(ty),
+            _ => (Vec::new(), ty),
+        };
+        let mut body = Body::new(self, "absent", &params, result, Substitution::default());
+        body.crash("an ability was used on a type that has no values");
         body.finish(id)
     }
 

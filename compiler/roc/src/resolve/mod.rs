@@ -230,9 +230,10 @@ impl<'a> Resolver<'a> {
             let known = self.locals.keys().chain(globals).map(|&it| self.text(it));
             let mut error = self.suggest(error, text, known);
             if !qualified.is_empty() {
-                error
-                    .help
-                    .get_or_insert(format!("write it with its module, as in {}", listed(&qualified)));
+                error.help.get_or_insert(format!(
+                    "write it with its module, as in {}",
+                    listed(&qualified)
+                ));
             }
             self.report(error);
         }

@@ -127,6 +127,10 @@ impl Parser<'_> {
             }
             Kind::Crash => ExprKind::Crash(self.keyword_argument()?),
             Kind::Dbg => ExprKind::Dbg(self.keyword_argument()?),
+            Kind::Ignored if self.token_at(self.at + 1).kind == Kind::BackArrow => {
+                self.bump();
+                return Err(self.expected("`=`").into());
+            }
             Kind::Ignored if self.token_at(self.at + 1).kind == Kind::Arrow => {
                 let error = Diagnostic::error(self.span(first), "this branch is out of line");
                 return Err(error.help("start all branches of a `when` in the same column").into());

@@ -7,6 +7,7 @@ use coil_ir::{Block, FunctionId, Terminator, Value};
 use coil_types::{Shape, TypeId};
 use rustc_hash::FxHashMap;
 
+pub(super) use self::walk::write_remembering;
 use super::body::Body;
 use super::{Lowered, Lowering};
 use crate::instance::{DEC, Implementation, Substitution};
@@ -27,6 +28,15 @@ pub(super) enum Derived {
 }
 
 impl Derived {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Equal => "derived.is_eq",
+            Self::Hash | Self::KeyHash => "derived.hash",
+            Self::Text => "derived.to_str",
+            Self::Inspector => "derived.to_inspector",
+        }
+    }
+
     fn member(self) -> (&'static str, &'static str) {
         match self {
             Self::Equal => ("Bool", "is_eq"),
@@ -43,17 +53,12 @@ impl Lowering<'_> {
         derived: Derived,
         ty: TypeId,
     ) -> Lowered<()> {
-        let (params, result) = self.signature(ty);
-        let subject = params[params.len() - 1];
-        let name = format!(
-            "derived.{}",
-            if derived == Derived::Text { "to_str" } else { derived.member().1 }
-        );
-        let mut body = Body::new(self, &name, &params, result, Substitution::default());
-        match derived {
-            Derived::Inspector => body.inspector(subject, result)?,
-            _ => walk::write(&mut body, derived, subject, result)?,
+        if derived != Derived::Inspector {
+            return walk::write(self, id, derived, ty);
         }
+        let (params, result) = self.signature(ty);
+        let mut body = Body::new(self, derived.name(), &params, result, Substitution::default());
+        body.inspector(params[0], result)?;
         body.finish(id)
     }
 

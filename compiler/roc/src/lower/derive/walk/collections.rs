@@ -45,7 +45,7 @@ impl Walk<'_, '_, '_> {
         } else {
             Step::Part(count_type, lengths)
         })?;
-        let waits = parts.iter().any(|part| self.recursive.contains(part));
+        let waits = parts.iter().any(|part| self.tasks.recursive.contains(part));
         if waits {
             self.postpone(Step::Text(close.into()));
         }

@@ -12,26 +12,66 @@
 
 mod collections;
 mod sharing;
+mod tasks;
 
-use coil_ir::{Block, Compare, Op, Sequence, Value, Variable};
+use coil_ir::{Block, Compare, FunctionId, Op, Sequence, Value, Variable};
 use coil_types::{Int, Shape, TypeId, Variant};
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use self::sharing::Sharing;
+use self::tasks::Tasks;
 use super::{Derived, wrapper_name};
-use crate::lower::Lowered;
+use crate::instance::Substitution;
 use crate::lower::body::Body;
 use crate::lower::control::Target;
+use crate::lower::{Lowered, Lowering};
 
-/// Writes a function whose last parameter is a `subject`.
+/// Writes the derived function of the type `ty`, whose last parameter is the value to walk.
 pub(super) fn write(
-    body: &mut Body<'_, '_>,
+    program: &mut Lowering<'_>,
+    id: FunctionId,
     derived: Derived,
-    subject: TypeId,
-    result: TypeId,
+    ty: TypeId,
 ) -> Lowered<()> {
-    Walk::new(body, derived, subject, result).write(subject)
+    let (params, result) = program.signature(ty);
+    let subject = params[params.len() - 1];
+    let tasks = Tasks::of(program, derived, subject);
+    let mut body = Body::new(program, derived.name(), &params, result, Substitution::default());
+    let mut values = body.builder.params().to_vec();
+    let state = if derived == Derived::Equal { body.bool(true) } else { values.remove(0) };
+    let list = body.emit(Op::Sequence(Sequence::New), &[], tasks.list_type);
+    let mut walk = Walk::new(&mut body, (derived, ty), tasks, [state, list]);
+    if walk.tasks.recursive.is_empty() {
+        walk.visit(subject, &values)?;
+    } else {
+        walk.start_counting();
+        walk.postpone(Step::Part(subject, values));
+        walk.work_off_tasks()?;
+    }
+    walk.finish();
+    body.finish(id)
+}
+
+/// Writes the function that takes over the state and the list of that one: see `sharing.rs`.
+pub(in crate::lower) fn write_remembering(
+    program: &mut Lowering<'_>,
+    id: FunctionId,
+    derived: Derived,
+    ty: TypeId,
+) -> Lowered<()> {
+    let (params, result) = program.signature(ty);
+    let tasks = Tasks::of(program, derived, params[params.len() - 1]);
+    let params = [result, tasks.list_type];
+    let mut body = Body::new(program, derived.name(), &params, result, Substitution::default());
+    let start = [0, 1].map(|index| body.builder.params()[index]);
+    let mut walk = Walk::new(&mut body, (derived, ty), tasks, start);
+    walk.start_remembering()?;
+    walk.work_off_tasks()?;
+    walk.finish();
+    body.finish(id)?;
+    program.ir.functions[id].is_cold = true;
+    Ok(())
 }
 
 /// One thing to do for a value.
@@ -46,83 +86,33 @@ enum Step {
 struct Walk<'w, 'a, 'l> {
     body: &'w mut Body<'a, 'l>,
     derived: Derived,
+    /// The type of the derived function.
+    ty: TypeId,
     /// The hasher or the text so far; for equality, `true`.
     state: Variable,
     state_type: TypeId,
-    /// The types on a cycle with the subject, whose values wait on the list.
-    recursive: IndexSet<TypeId, FxBuildHasher>,
-    /// The types whose values can be on the list: variant `n + 1` of a task holds the `n`th.
-    /// Variant 0 holds text, or ends a part that is hashed by itself.
-    waiting: IndexSet<TypeId, FxBuildHasher>,
-    task_type: TypeId,
-    tasks: Variable,
+    tasks: Tasks,
+    /// The tasks that are left, the next one last.
+    list: Variable,
     sharing: Option<Sharing>,
 }
 
 impl<'w, 'a, 'l> Walk<'w, 'a, 'l> {
+    /// `start` is the first state and the first list.
     fn new(
         body: &'w mut Body<'a, 'l>,
-        derived: Derived,
-        subject: TypeId,
-        state_type: TypeId,
+        (derived, ty): (Derived, TypeId),
+        tasks: Tasks,
+        start: [Value; 2],
     ) -> Self {
-        let program = &mut *body.program;
-        let cycle = program.context.types.component(subject).next();
-        let (mut recursive, mut waiting) = (IndexSet::default(), IndexSet::default());
-        waiting.extend(cycle.map(|_| subject));
-        let mut next = 0;
-        while let Some(&ty) = waiting.get_index(next) {
-            next += 1;
-            let parts = if program.context.types.component(ty).next() == cycle {
-                program.parts(derived, ty)
-            } else {
-                vec![]
-            };
-            recursive.extend((!parts.is_empty()).then_some(ty));
-            waiting.extend(parts);
-        }
-        let copies = if derived == Derived::Equal { 2 } else { 1 };
-        let mut payloads =
-            vec![if derived == Derived::Text { vec![program.intern(Shape::Str)] } else { vec![] }];
-        payloads.extend(waiting.iter().map(|&ty| vec![program.stored(ty); copies]));
-        let digits = payloads.len().to_string().len();
-        let variant =
-            |(number, payload)| Variant { name: format!("Task{number:0digits$}").into(), payload };
-        let task_type =
-            program.intern(Shape::Tagged(payloads.into_iter().enumerate().map(variant).collect()));
-        let tasks = body.builder.variable(program.intern(Shape::List(task_type)));
-        let state = body.builder.variable(program.stored(state_type));
-        Self {
-            body,
-            derived,
-            state,
-            state_type,
-            recursive,
-            waiting,
-            task_type,
-            tasks,
-            sharing: None,
-        }
+        let ([state, list], state_type) =
+            (start.map(|value| body.variable(value)), body.program.signature(ty).1);
+        Self { body, derived, ty, state, state_type, tasks, list, sharing: None }
     }
 
-    fn write(mut self, subject: TypeId) -> Lowered<()> {
-        let mut values = self.body.builder.params().to_vec();
-        let start =
-            if self.derived == Derived::Equal { self.body.bool(true) } else { values.remove(0) };
-        self.body.builder.set(self.state, start);
-        if self.recursive.is_empty() {
-            self.visit(subject, &values)?;
-        } else {
-            let none =
-                self.body.emit_as(Op::Sequence(Sequence::New), &[], Shape::List(self.task_type));
-            self.body.builder.set(self.tasks, none);
-            self.sharing = self.start_sharing()?;
-            self.postpone(Step::Part(subject, values));
-            self.work_off_tasks()?;
-        }
+    fn finish(self) {
         let result = self.body.builder.get(self.state);
         self.body.give(result, Target::Return);
-        Ok(())
     }
 
     fn work_off_tasks(&mut self) -> Lowered<()> {
@@ -130,7 +120,7 @@ impl<'w, 'a, 'l> Walk<'w, 'a, 'l> {
         let body = &mut *self.body;
         body.builder.jump(head, &[]);
         body.builder.switch_to(head);
-        let tasks = body.builder.get(self.tasks);
+        let tasks = body.builder.get(self.list);
         let (length, zero) = (body.len(tasks), body.count(0));
         let is_empty = body.compare(Compare::Equal, length, zero);
         body.builder.branch(is_empty, done, next);
@@ -139,8 +129,8 @@ impl<'w, 'a, 'l> Walk<'w, 'a, 'l> {
         let last = body.minus(length, 1);
         let task = body.project(Op::Sequence(Sequence::Get), &[tasks, last]);
         let rest = body.emit_like(Op::Sequence(Sequence::Slice), &[tasks, zero, last]);
-        body.builder.set(self.tasks, rest);
-        let blocks = self.body.switch_on_variants(task, self.waiting.len() + 1);
+        body.builder.set(self.list, rest);
+        let blocks = self.body.switch_on_variants(task, self.tasks.waiting.len() + 1);
         for (block, variant) in blocks.into_iter().zip(0..) {
             self.body.builder.switch_to(block);
             self.resume(task, variant, head)?;
@@ -152,15 +142,15 @@ impl<'w, 'a, 'l> Walk<'w, 'a, 'l> {
 
     /// Does a task that is of this variant, or skips it by going to `next`.
     fn resume(&mut self, task: Value, variant: u32, next: Block) -> Lowered<()> {
-        let Shape::Tagged(variants) = self.body.program.shape(self.task_type) else {
+        let Shape::Tagged(variants) = self.body.program.shape(self.tasks.task_type) else {
             unreachable!("a task is a union")
         };
         let fields = 0..variants[variant as usize].payload.len() as u32;
         let values: Vec<Value> = fields
             .map(|field| self.body.project(Op::Payload { variant, field }, &[task]))
             .collect();
-        match (variant as usize).checked_sub(1).map(|index| self.waiting[index]) {
-            Some(ty) if self.recursive.contains(&ty) => {
+        match (variant as usize).checked_sub(1).map(|index| self.tasks.waiting[index]) {
+            Some(ty) if self.tasks.recursive.contains(&ty) => {
                 self.skip_if_known(variant, ty, &values, next)?;
                 self.visit(ty, &values)
             }
@@ -278,7 +268,8 @@ impl<'w, 'a, 'l> Walk<'w, 'a, 'l> {
 
     /// Performs the steps up to the first recursive part, and leaves the rest on the list.
     fn sequence(&mut self, mut steps: Vec<Step>) -> Lowered<()> {
-        let waits = |step: &Step| matches!(step, Step::Part(ty, _) if self.recursive.contains(ty));
+        let waits =
+            |step: &Step| matches!(step, Step::Part(ty, _) if self.tasks.recursive.contains(ty));
         let later = steps.split_off(steps.iter().position(waits).unwrap_or(steps.len()));
         steps.into_iter().try_for_each(|step| self.perform(step))?;
         later.into_iter().rev().for_each(|step| self.postpone(step));
@@ -318,20 +309,21 @@ impl<'w, 'a, 'l> Walk<'w, 'a, 'l> {
         let (number, payload) = match step {
             Step::Text(text) if self.derived == Derived::Text => (0, vec![self.body.text(&text)]),
             Step::Text(_) => return,
-            Step::Part(ty, values) => {
-                (self.waiting.get_index_of(&ty).expect("a part of a recursive type") + 1, values)
-            }
+            Step::Part(ty, values) => (
+                self.tasks.waiting.get_index_of(&ty).expect("a part of a recursive type") + 1,
+                values,
+            ),
         };
         self.push_task(number, &payload);
     }
 
     fn push_task(&mut self, number: usize, payload: &[Value]) {
         let args = [
-            self.body.builder.get(self.tasks),
-            self.body.emit(Op::Variant(number as u32), payload, self.task_type),
+            self.body.builder.get(self.list),
+            self.body.emit(Op::Variant(number as u32), payload, self.tasks.task_type),
         ];
         let tasks = self.body.emit_like(Op::Sequence(Sequence::Append), &args);
-        self.body.builder.set(self.tasks, tasks);
+        self.body.builder.set(self.list, tasks);
     }
 
     /// `state = function(state, value)`.
