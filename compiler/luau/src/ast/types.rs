@@ -21,6 +21,8 @@ pub(crate) struct Alias {
     pub owner: FunctionId,
     pub params: Vec<GenericId>,
     pub body: AliasBody,
+    /// For a type function, the aliases and type functions in scope whose names appear in it.
+    pub mentions: Vec<AliasId>,
 }
 
 #[derive(Debug)]

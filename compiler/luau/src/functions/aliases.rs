@@ -1,13 +1,14 @@
 //! The aliases that a type function names: `Person` is a type there, and `List(types.number)` makes one.
 
 use coil_ir::Context;
-use coil_source::{Diagnostic, FileId, Sources, Span};
+use coil_source::{Diagnostic, Sources, Span};
 use coil_types::{AliasId, Aliases, Name, Pack, Shape, Term, TermId, TypeId};
 use mlua::Value;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::request::{Reply, Request};
-use super::{Evaluator, Failure, source};
+use super::{Evaluator, Failure};
+use crate::ast;
 
 /// The steps that an instance of an alias costs, and those that each new type in it does.
 const INSTANCE_COST: usize = 200;
@@ -18,26 +19,26 @@ const TYPE_COST: usize = 16;
 pub(crate) struct Surroundings {
     /// Where each call is written.
     pub calls: FxHashMap<TermId, Span>,
-    /// The aliases that the functions of a file may name, and whether each parameter is a pack.
-    pub aliases: FxHashMap<(FileId, Name), (AliasId, Vec<bool>)>,
-    /// The files whose names have been asked for.
-    files: FxHashSet<FileId>,
+    /// The aliases that each function names, and whether each parameter is a pack.
+    pub aliases: FxHashMap<(Name, Name), (AliasId, Vec<bool>)>,
+    /// The functions whose mentions have been given out.
+    exposed: FxHashSet<Name>,
 }
 
 impl Surroundings {
-    /// The names in the type functions of the file that declares `function`, the first time that it is
-    /// asked. The caller adds those that are aliases to [`Surroundings::aliases`].
-    pub(crate) fn new_names(
+    /// The aliases that `function` and those that it may call name, each with its function, but for
+    /// any that were given before. The caller adds them to [`Surroundings::aliases`].
+    pub(crate) fn new_mentions(
         &mut self,
         evaluator: &Evaluator,
         function: &Name,
-        sources: &Sources,
-    ) -> Vec<(FileId, Name)> {
-        let file = evaluator.definitions.get(function).map(|definition| definition.body.file);
-        let Some(file) = file.filter(|&file| self.files.insert(file)) else { return Vec::new() };
-        let bodies =
-            evaluator.definitions.values().map(|it| it.body).filter(|body| body.file == file);
-        bodies.flat_map(|body| source::names(body, sources)).map(|name| (file, name)).collect()
+    ) -> Vec<(Name, ast::AliasId)> {
+        let mut mentions = Vec::new();
+        for function in evaluator.reachable(function, |it| self.exposed.insert(it.clone())) {
+            let aliases = evaluator.definitions[function].aliases.iter();
+            mentions.extend(aliases.map(|&alias| (function.clone(), alias)));
+        }
+        mentions
     }
 }
 
@@ -48,23 +49,24 @@ pub(super) struct Caller<'a> {
     pub(super) surroundings: &'a Surroundings,
     pub(super) sources: &'a mut Sources,
     pub(super) diagnostics: &'a mut Vec<Diagnostic>,
-    pub(super) file: FileId,
     pub(super) at: Span,
 }
 
 impl Caller<'_> {
-    /// Takes a name, and an array of arguments or nil. Gives the instance; or nil if there is no such
-    /// alias, and true if it needs arguments.
+    /// Takes the function that asks, a name, and an array of arguments or nil. Gives the instance; or nil
+    /// if there is no such alias, and true if it needs arguments.
     pub(super) fn serve(&mut self, request: &mut Request<'_>) -> Reply {
-        let name = Name::from(String::from_utf8_lossy(&request.text(0)?));
-        let Some((alias, packs)) = self.surroundings.aliases.get(&(self.file, name.clone())) else {
+        let mut text =
+            |index| request.text(index).map(|it| Name::from(String::from_utf8_lossy(&it)));
+        let (function, name) = (text(0)?, text(1)?);
+        let Some((alias, packs)) = self.surroundings.aliases.get(&(function, name.clone())) else {
             return Ok(Value::Nil);
         };
-        if request.arg(1).is_nil() && !packs.is_empty() {
+        if request.arg(2).is_nil() && !packs.is_empty() {
             return Ok(Value::Boolean(true));
         }
         let mut given = Vec::new();
-        for value in request.items(&request.arg(1))? {
+        for value in request.items(&request.arg(2))? {
             let node = request.part(&value)?;
             given.push(request.session.closed(node)?);
         }

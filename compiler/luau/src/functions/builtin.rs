@@ -197,11 +197,11 @@ fn index(types: &mut Types, table: TypeId, key: TypeId, is_raw: bool) -> Outcome
 /// What a table itself holds under a key.
 fn own_value(types: &Types, ty: TypeId, key: TypeId) -> Outcome<Option<TypeId>> {
     let tables = tables(types, ty)?;
-    if let Shape::Singleton(Literal::Str(name)) = types.shape(key) {
-        let name = String::from_utf8_lossy(name);
-        if let Some(property) = tables.iter().find_map(|table| table.property(&name)) {
-            return Ok(property.access.either());
-        }
+    if let Shape::Singleton(Literal::Str(name)) = types.shape(key)
+        && let Ok(name) = str::from_utf8(name)
+        && let Some(property) = tables.iter().find_map(|table| table.property(name))
+    {
+        return Ok(property.access.either());
     }
     for indexer in tables.iter().filter_map(|table| table.indexer) {
         if types.is_subtype(key, indexer.key)? {

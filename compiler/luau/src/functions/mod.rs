@@ -14,11 +14,11 @@ mod source;
 mod vm;
 
 use coil_ir::Context;
-use coil_source::{Diagnostic, Span};
+use coil_source::{Diagnostic, Sources, Span};
 use coil_types::{Aliases, Call, Name, Shape, TermId, TypeError, TypeId, Types};
-use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::ast::{Alias, AliasBody, AliasId, Ast, Ident};
 use aliases::Caller;
 pub(crate) use aliases::Surroundings;
 pub(crate) use builtin::is_builtin;
@@ -32,7 +32,9 @@ const CIRCULAR: &str = "it needs its own result";
 /// The type functions of a program, and the results that they have given.
 #[derive(Default)]
 pub(crate) struct Evaluator {
-    definitions: IndexMap<Name, Definition>,
+    unique_names: FxHashMap<AliasId, Name>,
+    /// By unique name.
+    definitions: FxHashMap<Name, Definition>,
     results: FxHashMap<Key, Option<TypeId>>,
     /// The calls that are under way, outermost first.
     running: Vec<Key>,
@@ -49,7 +51,11 @@ type Key = (Name, Vec<TypeId>);
 struct Definition {
     /// As it was declared.
     name: Name,
+    /// From `(` through `end`.
     body: Span,
+    /// The functions and the aliases that it names.
+    callees: Vec<Name>,
+    aliases: Vec<AliasId>,
 }
 
 /// Why a type function gives no type.
@@ -68,15 +74,32 @@ impl From<TypeError> for Failure {
 }
 
 impl Evaluator {
-    /// Declares a function whose text, from `(` through `end`, is at `body`. The functions of one file
-    /// see each other. Gives the name for a [`Shape::Application`], which is unique in the program.
-    pub(crate) fn define(&mut self, name: &str, body: Span) -> Name {
-        let mut unique = Name::from(name);
-        if is_builtin(name) || self.definitions.contains_key(name) {
-            unique = format!("{name}#{}", self.definitions.len() + 1).into();
+    /// Declares the type functions of a program.
+    pub(crate) fn new(ast: &Ast) -> Self {
+        let functions = ast.aliases.iter().filter_map(|(id, alias)| match alias.body {
+            AliasBody::Function(body) => Some((id, alias, body)),
+            AliasBody::Type(_) => None,
+        });
+        let (mut evaluator, mut counts) = (Self::default(), FxHashMap::default());
+        for (id, Alias { name: Ident { name, .. }, .. }, _) in functions.clone() {
+            let count = counts.entry(name).or_insert(usize::from(is_builtin(name)));
+            *count += 1;
+            let unique = if *count == 1 { name.clone() } else { format!("{name}#{count}").into() };
+            evaluator.unique_names.insert(id, unique);
         }
-        self.definitions.insert(unique.clone(), Definition { name: name.into(), body });
-        unique
+        let names = &evaluator.unique_names;
+        for (id, Alias { name, mentions, .. }, body) in functions {
+            let callees = mentions.iter().filter_map(|it| names.get(it)).cloned().collect();
+            let aliases = mentions.iter().filter(|it| !names.contains_key(it)).copied().collect();
+            let definition = Definition { name: name.name.clone(), body, callees, aliases };
+            evaluator.definitions.insert(names[&id].clone(), definition);
+        }
+        evaluator
+    }
+
+    /// The name for a [`Shape::Application`] of a declaration, if that is a type function.
+    pub(crate) fn unique_name(&self, alias: AliasId) -> Option<&Name> {
+        self.unique_names.get(&alias)
     }
 
     /// The canonical type of a term, with its type functions reduced. One that fails gives `any`, and
@@ -151,15 +174,9 @@ impl Evaluator {
     ) -> Result<TypeId, Failure> {
         let Context { sources, types, diagnostics } = context;
         let mut vm = self.idle_vms.pop().map_or_else(Vm::new, Ok)?;
-        let Definition { name, body } = &self.definitions[call.function];
-        let (label, file) = (format!("printed by the type function `{name}`"), body.file);
-        if !vm.has(call.function) {
-            for (unique, definition) in
-                self.definitions.iter().filter(|(_, it)| it.body.file == file)
-            {
-                vm.declare(file, unique, &definition.name, source::chunk(definition.body, sources));
-            }
-        }
+        let label =
+            format!("printed by the type function `{}`", self.definitions[call.function].name);
+        self.load(&mut vm, call.function, sources)?;
         let steps_before = self.steps;
         let mut caller = Caller {
             evaluator: self,
@@ -167,7 +184,6 @@ impl Evaluator {
             surroundings,
             sources,
             diagnostics,
-            file,
             at,
         };
         let run = vm.call(call.function, call.args, types, &mut |request| caller.serve(request));
@@ -184,6 +200,37 @@ impl Evaluator {
             }
             _ => run.outcome,
         }
+    }
+
+    /// Compiles a function, and all that it may call, unless the VM has them.
+    fn load(&self, vm: &mut Vm, function: &Name, sources: &Sources) -> mlua::Result<()> {
+        let mut seen = FxHashSet::default();
+        let new = self.reachable(function, |it| !vm.has(it) && seen.insert(it.clone()));
+        for &function in &new {
+            vm.declare(function, source::chunk(self.definitions[function].body, sources));
+        }
+        for function in new {
+            for callee in &self.definitions[function].callees {
+                vm.link(function, &self.definitions[callee].name, callee)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The declared functions that calls lead to from `root`, passing only those that `is_new` accepts.
+    fn reachable<'a>(
+        &'a self,
+        root: &'a Name,
+        mut is_new: impl FnMut(&Name) -> bool,
+    ) -> Vec<&'a Name> {
+        let (mut found, mut pending) = (Vec::new(), vec![root]);
+        while let Some(function) = pending.pop() {
+            if let Some(definition) = self.definitions.get(function).filter(|_| is_new(function)) {
+                found.push(function);
+                pending.extend(&definition.callees);
+            }
+        }
+        found
     }
 
     /// The VM starts a message with `function:line:`, which becomes a label.
@@ -212,7 +259,7 @@ impl Evaluator {
 
     fn blame(&self, function: &Name, what: &str, at: Span, context: &Context<'_>) -> Diagnostic {
         match self.definitions.get(function) {
-            Some(Definition { name, body }) => {
+            Some(Definition { name, body, .. }) => {
                 Diagnostic::error(at, format!("the type function `{name}` {what}"))
                     .also(source::line_span(*body, 1, context.sources), "declared here")
             }

@@ -165,7 +165,9 @@ impl Request<'_> {
         let Shape::Singleton(Literal::Str(bytes)) = self.session.inspect(node)? else {
             return Err(self.wrong_kind(node, "a string singleton as the key"));
         };
-        let name = Name::from(String::from_utf8_lossy(bytes));
+        let Ok(name) = str::from_utf8(bytes).map(Name::from) else {
+            return Err(Failure::Error("the name of a property must be UTF-8".to_owned()));
+        };
         self.session.spend(name.len() / TEXT_PER_STEP)?;
         Ok(name)
     }

@@ -5,7 +5,7 @@
 type Host = {
 	types: { [string]: any },
 	-- An instance of an alias; or nil if there is no such alias, and true if it needs arguments.
-	alias: (name: string, args: { any }?) -> any,
+	alias: (owner: string, name: string, args: { any }?) -> any,
 	print: (text: string) -> (),
 	outOfMemory: () -> (),
 	-- The text of an error that the host raised.
@@ -196,20 +196,20 @@ for _, value in next, globals do
 end
 table.freeze(getmetatable("" :: any))
 
-local function alias(name: string): any
-	local found = host.alias(name)
+local function alias(owner: string, name: string): any
+	local found = host.alias(owner, name)
 	if found ~= true then
 		return found
 	end
 	return function(...: any): any
-		return host.alias(name, { ... })
+		return host.alias(owner, name, { ... })
 	end
 end
 
--- The globals of a function, given itself and the functions of its file, by name.
-return function(own: { [string]: any }, functions: { [string]: any }): any
+-- The globals of a function, given its unique name and the functions that it may call.
+return function(owner: string, callees: { [string]: any }): any
 	local function lookUp(_: any, name: string): any
-		return own[name] or functions[name] or globals[name] or alias(name) or unavailable(name)
+		return callees[name] or globals[name] or alias(owner, name) or unavailable(name)
 	end
 	return table.freeze(setmetatable({}, { __index = lookUp }))
 end

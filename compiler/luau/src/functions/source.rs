@@ -1,7 +1,6 @@
 //! The text that the VM compiles for a type function.
 
 use coil_source::{Sources, Span};
-use coil_types::Name;
 
 use crate::syntax::lexer::{Kind, Token, tokenize};
 
@@ -39,13 +38,6 @@ pub(super) fn line_span(body: Span, line: usize, sources: &Sources) -> Span {
     let Some(line) = lines.next() else { return body };
     let start = body.start as usize + start + line.len() - line.trim_start().len();
     Span::new(body.file, start, start + line.trim().len())
-}
-
-/// The names that a function mentions, of whatever kind.
-pub(super) fn names(body: Span, sources: &Sources) -> Vec<Name> {
-    let text = text_at(body, sources);
-    let names = tokens(body, text).into_iter().filter(|token| token.kind == Kind::Name);
-    names.map(|token| text[token.start as usize..token.end as usize].into()).collect()
 }
 
 fn text_at(span: Span, sources: &Sources) -> &str {

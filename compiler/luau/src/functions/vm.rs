@@ -17,7 +17,6 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use coil_source::FileId;
 use coil_types::{Literal, Name, Shape, TypeId, Types};
 use mlua::{Function, Lua, LuaOptions, MultiValue, StdLib, Table, Value, VmState};
 use rustc_hash::FxHashMap;
@@ -40,10 +39,8 @@ pub(super) struct Vm {
     host: Table,
     /// Makes the globals of a function.
     new_globals: Function,
-    /// The functions of each file, by the names that they were declared with.
-    files: FxHashMap<FileId, Table>,
     /// By unique name; or why one did not compile.
-    functions: FxHashMap<Name, mlua::Result<Function>>,
+    functions: FxHashMap<Name, mlua::Result<Compiled>>,
 }
 
 /// What came of one call.
@@ -55,6 +52,13 @@ pub(super) struct Run {
 }
 
 type Service<'a> = &'a mut dyn FnMut(&mut Request<'_>) -> Reply;
+
+#[derive(Clone)]
+struct Compiled {
+    function: Function,
+    /// The functions that it may call, by the names that they were declared with.
+    callees: Table,
+}
 
 impl Vm {
     pub(super) fn new() -> mlua::Result<Self> {
@@ -85,18 +89,25 @@ impl Vm {
             Err(_) => Err(mlua::Error::runtime("stopped")),
         });
         lua.gc_stop();
-        let (files, functions) = Default::default();
-        Ok(Self { lua, session, host, new_globals, files, functions })
+        Ok(Self { lua, session, host, new_globals, functions: FxHashMap::default() })
     }
 
     pub(super) fn has(&self, function: &Name) -> bool {
         self.functions.contains_key(function)
     }
 
-    /// Compiles a function of a file.
-    pub(super) fn declare(&mut self, file: FileId, unique: &Name, name: &str, chunk: String) {
-        let function = self.compile(file, unique, name, chunk);
-        self.functions.insert(unique.clone(), function);
+    /// Compiles a function.
+    pub(super) fn declare(&mut self, unique: &Name, chunk: String) {
+        let compiled = self.compile(unique, chunk);
+        self.functions.insert(unique.clone(), compiled);
+    }
+
+    /// Lets one declared function call another by this name.
+    pub(super) fn link(&self, caller: &Name, name: &str, callee: &Name) -> mlua::Result<()> {
+        match (&self.functions[caller], &self.functions[callee]) {
+            (Ok(caller), Ok(callee)) => caller.callees.set(name, &callee.function),
+            _ => Ok(()),
+        }
     }
 
     /// Runs a declared function. `alias` serves its uses of aliases.
@@ -117,24 +128,12 @@ impl Vm {
         Run { outcome, printed: session.printed, steps, stuck_on: session.stuck_on }
     }
 
-    fn compile(
-        &mut self,
-        file: FileId,
-        unique: &str,
-        name: &str,
-        chunk: String,
-    ) -> mlua::Result<Function> {
+    fn compile(&mut self, unique: &str, chunk: String) -> mlua::Result<Compiled> {
         self.session.replace(Session::new(Types::new()));
-        if !self.files.contains_key(&file) {
-            self.files.insert(file, self.lua.create_table()?);
-        }
-        let (own, functions) = (self.lua.create_table()?, &self.files[&file]);
-        let globals = self.new_globals.call((&own, functions))?;
+        let callees = self.lua.create_table()?;
+        let globals = self.new_globals.call((unique, &callees))?;
         let chunk = self.lua.load(chunk).set_name(format!("={unique}"));
-        let function: Function = chunk.set_environment(globals).call(())?;
-        own.set(name, &function)?;
-        functions.set(name, &function)?;
-        Ok(function)
+        Ok(Compiled { function: chunk.set_environment(globals).call(())?, callees })
     }
 
     fn invoke(
@@ -143,7 +142,7 @@ impl Vm {
         args: &[TypeId],
         alias: Service<'_>,
     ) -> mlua::Result<MultiValue> {
-        let function = self.functions[function].clone()?;
+        let function = self.functions[function].clone()?.function;
         let args: Vec<Handle> =
             args.iter().map(|&arg| Handle(self.session.borrow_mut().argument(arg))).collect();
         self.lua.set_named_registry_value(KEYS, self.lua.create_table()?)?;

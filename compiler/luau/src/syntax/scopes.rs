@@ -3,10 +3,13 @@
 //! A variable is visible after its declaration, so it is resolved when it is read. An alias is
 //! visible in its whole block, so the names of types are resolved once the file has been read.
 
+use std::ops::Range;
+
 use coil_source::{Diagnostic, Span};
 use coil_types::Name;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::lexer::Kind;
 use super::{Parser, Result, error};
 use crate::ast::{
     AliasId, ExprId, ExprKind, Function, FunctionId, GenericId, Ident, Local, LocalId, ModuleId,
@@ -24,6 +27,8 @@ pub(super) struct Scopes {
     type_scope: Option<usize>,
     /// The uses of names of types, each with its scope.
     unresolved: Vec<(TypeExprId, Option<usize>)>,
+    /// The type functions, each with its tokens and its scope.
+    type_functions: Vec<(AliasId, Range<usize>, Option<usize>)>,
     /// Code inside `typeof` never runs, so it captures nothing.
     pub in_typeof: bool,
 }
@@ -229,7 +234,14 @@ impl Parser<'_> {
         self.scopes.unresolved.push((named, self.scopes.type_scope));
     }
 
+    pub(super) fn resolve_mentions_later(&mut self, function: AliasId, tokens: Range<usize>) {
+        self.scopes.type_functions.push((function, tokens, self.scopes.type_scope));
+    }
+
     pub(super) fn resolve_type_names(&mut self) {
+        for (function, tokens, scope) in std::mem::take(&mut self.scopes.type_functions) {
+            self.ast.aliases[function].mentions = self.mentions(tokens, scope);
+        }
         for (id, scope) in std::mem::take(&mut self.scopes.unresolved) {
             if let TypeKind::Named { name, .. } = &self.ast[id].kind
                 && let Some(found) = self
@@ -240,6 +252,19 @@ impl Parser<'_> {
                 *target = found;
             }
         }
+    }
+
+    fn mentions(&self, tokens: Range<usize>, scope: Option<usize>) -> Vec<AliasId> {
+        let mut found = Vec::new();
+        for token in self.tokens[tokens].iter().filter(|token| token.kind == Kind::Name) {
+            let name = &self.text[token.start as usize..token.end as usize];
+            if let Some(TypeTarget::Alias(alias)) = self.find_type(name, scope) {
+                found.push(alias);
+            }
+        }
+        found.sort_unstable();
+        found.dedup();
+        found
     }
 
     /// A pack that is written without its `...`, for the checker to refuse.

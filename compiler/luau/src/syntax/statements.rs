@@ -286,7 +286,7 @@ impl Parser<'_> {
 
     fn alias(&mut self, start: Span, exported: bool) -> Result<StatKind> {
         let is_function = self.eat("function");
-        let name = self.ident()?;
+        let (name, first_token) = (self.ident()?, self.next);
         let (params, body) = if is_function {
             let opener = self.here();
             self.detached(|parser| parser.function_body(start, None, false))?;
@@ -299,7 +299,11 @@ impl Parser<'_> {
             })?
         };
         let (span, owner) = (self.since(start), self.function());
-        let alias = self.ast.aliases.alloc(Alias { name, span, exported, owner, params, body });
+        let alias = Alias { name, span, exported, owner, params, body, mentions: vec![] };
+        let alias = self.ast.aliases.alloc(alias);
+        if is_function {
+            self.resolve_mentions_later(alias, first_token..self.next);
+        }
         self.declare_alias(alias)?;
         Ok(StatKind::Type(alias))
     }

@@ -288,7 +288,10 @@ impl Parser<'_> {
         let name = if self.eat("[") {
             let bytes = self.string()?;
             self.close("]", opener)?;
-            Ident { name: self.intern(&String::from_utf8_lossy(&bytes)), span: self.since(opener) }
+            let Ok(name) = str::from_utf8(&bytes) else {
+                return error(self.since(opener), "the name of a property must be UTF-8");
+            };
+            Ident { name: self.intern(name), span: self.since(opener) }
         } else {
             self.ident()?
         };

@@ -278,7 +278,7 @@ impl Checker<'_, '_> {
     }
 
     fn use_alias(&mut self, span: Span, alias: AliasId, args: Option<&[TypeArg]>) -> Ty {
-        if let Some(function) = self.declarations.functions.get(&alias) {
+        if let Some(function) = self.declarations.evaluator.unique_name(alias) {
             return self.call_function(span, function.clone(), args);
         }
         let Some(args) = self.alias_arguments(alias, args) else {

@@ -231,18 +231,14 @@ impl Checker<'_, '_> {
         term
     }
 
-    /// Exports the aliases that a type function, or one beside it, names.
+    /// Exports the aliases that a type function names, and those of the functions that it may call.
     fn expose_aliases(&mut self, function: &Name) {
         let (evaluator, export) = (&self.declarations.evaluator, &mut self.declarations.export);
-        for (file, name) in export.surroundings.new_names(evaluator, function, self.context.sources)
-        {
-            let key = (self.declarations.modules[&file], name.clone());
-            let alias = self.declarations.top_level.get(&key).copied();
-            if let Some(alias) = alias.filter(|it| !self.declarations.functions.contains_key(it)) {
-                let packs = self.parameters(alias).iter().map(|it| it.is_pack).collect();
-                let exposed = (self.declared(alias), packs);
-                self.declarations.export.surroundings.aliases.insert((file, name), exposed);
-            }
+        for (function, alias) in export.surroundings.new_mentions(evaluator, function) {
+            let packs = self.parameters(alias).iter().map(|it| it.is_pack).collect();
+            let (name, exposed) =
+                (self.ast[alias].name.name.clone(), (self.declared(alias), packs));
+            self.declarations.export.surroundings.aliases.insert((function, name), exposed);
         }
     }
 

@@ -44,8 +44,6 @@ pub(super) struct Declarations {
     refused: FxHashSet<AliasId>,
     unknowns: unknowns::Unknowns,
     evaluator: Evaluator,
-    /// The unique name of each type function.
-    functions: FxHashMap<AliasId, Name>,
     export: export::Export,
 }
 
@@ -54,12 +52,6 @@ impl Declarations {
         let mut top_level = FxHashMap::default();
         for (id, module) in ast.modules.iter() {
             top_level.extend(module.aliases.iter().map(|&a| ((id, ast[a].name.name.clone()), a)));
-        }
-        let (mut evaluator, mut functions) = (Evaluator::default(), FxHashMap::default());
-        for (id, alias) in ast.aliases.iter() {
-            if let AliasBody::Function(body) = alias.body {
-                functions.insert(id, evaluator.define(&alias.name.name, body));
-            }
         }
         Self {
             library,
@@ -77,8 +69,7 @@ impl Declarations {
             validated: FxHashSet::default(),
             refused: FxHashSet::default(),
             unknowns: unknowns::Unknowns::default(),
-            evaluator,
-            functions,
+            evaluator: Evaluator::new(ast),
             export: export::Export::default(),
         }
     }
