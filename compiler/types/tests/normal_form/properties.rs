@@ -194,8 +194,9 @@ impl Tally {
 
     fn assert_balanced(&self) {
         let [no, yes] = self.0;
-        // A few seeds, chosen to repeat a failure, need not be balanced.
-        let is_balanced = no + yes < 2000 || (20 * no > yes && 20 * yes > no);
+        // Seeds that were chosen to repeat a failure, need not be balanced.
+        let is_balanced =
+            std::env::var_os("COIL_SEEDS").is_some() || (20 * no > yes && 20 * yes > no);
         assert!(is_balanced, "{yes} equal pairs and {no} different ones");
     }
 }
