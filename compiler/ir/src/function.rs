@@ -126,7 +126,7 @@ impl From<Block> for Edge {
 }
 
 impl Function {
-    /// A function whose entry block has these parameters and nothing else yet.
+    /// A function with these parameters and no body yet. It can hold a place until its body is built.
     pub fn new(name: impl Into<String>, params: &[TypeId], result: TypeId) -> Self {
         let (mut blocks, mut values) = (Arena::new(), Arena::new());
         blocks.alloc(BlockData {

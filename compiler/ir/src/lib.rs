@@ -30,7 +30,7 @@ pub use interpret::{Host, HostValue, Outcome, interpret};
 pub use memory::{Memory, Ownership};
 pub use op::{Arithmetic, Binary, Compare, Op, Operands, Overflow, Sequence, Unary};
 pub use program::{Export, Extern, ExternId, FunctionId, Global, GlobalId, Program, Test};
-pub use text::print;
+pub use text::print::print;
 pub use verify::{VerifyError, verify, verify_optimized};
 
 /// The position of an item in its arena.

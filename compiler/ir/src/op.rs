@@ -59,7 +59,7 @@ pub enum Op {
     /// `(Ref, F) -> {}`: replaces a field.
     Store(u32),
     /// `(Ref) -> F`: moves a field out, so that its value can have one owner and change in place.
-    /// A `Put` must refill it before anything else uses that field.
+    /// A `Put` must refill it before anything else uses that field, and before the cell dies.
     Take(u32),
     /// `(Ref, F) -> {}`: refills the field that a `Take` emptied.
     Put(u32),

@@ -192,6 +192,12 @@ fn crashes_and_breaches_differ() {
         "load_global g() return 0",
         "x: [A(I32), B] = variant B() y = payload A 0(x) return y",
         "r = ref(a: true) take a(r) load a(r) return 0",
+        "r = ref(a: true) take a(r) return 0",
+        "x = take_item(\"ab\", 0) put_item(\"ab\", 0, x) return 0",
+        "s = reserve(\"ab\", 0) put_item(s, 0, 1) return 0",
+        "s = reserve(\"ab\", 0) x = take_item(s, 0) get(s, 1) put_item(s, 0, x) return 0",
+        "s = reserve(\"ab\", 0) x = take_item(s, 0) put_item(s, 0, x) get(s, 1) return 0",
+        "s = reserve(\"ab\", 0) t = tuple(s) x = take_item(s, 0) field 0(t) put_item(s, 0, x) return 0",
         "unreachable",
     ] {
         assert!(matches!(run(&with_main(body, "global g: Str")), Outcome::Breach(_)), "{body}");

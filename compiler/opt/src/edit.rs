@@ -242,6 +242,12 @@ pub(crate) fn is_pure(op: &Op) -> bool {
     ) && !matches!(op, Op::Memory(memory) if *memory != Memory::Hole)
 }
 
+/// Whether an operation changes its first argument, a sequence, in place if it can.
+pub(crate) fn is_update(op: &Op) -> bool {
+    use Sequence::{Append, Concat, Put, Reserve, Set, Swap};
+    matches!(op, Op::Sequence(Set | Swap | Append | Concat | Reserve | Put))
+}
+
 /// Whether an instruction gives the same value wherever it stands, at no cost.
 pub(crate) fn is_constant(op: &Op, args: &[Value]) -> bool {
     args.is_empty()

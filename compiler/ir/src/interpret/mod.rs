@@ -46,8 +46,12 @@ pub fn interpret(
         liveness: FxHashMap::default(),
         values: vec![],
         callers: vec![],
+        gaps: 0,
     };
     let Err(outcome) = machine.run(function);
+    if machine.gaps != 0 && matches!(outcome, Outcome::Returned(_)) {
+        return breach("a field or an item is taken and never refilled");
+    }
     outcome
 }
 
@@ -97,6 +101,8 @@ struct Machine<'a> {
     /// The values of all calls in progress.
     values: Vec<Datum>,
     callers: Vec<Frame<'a>>,
+    /// How many fields and items are taken out and not yet refilled.
+    gaps: isize,
 }
 
 struct Frame<'a> {
@@ -189,7 +195,7 @@ impl<'a> Machine<'a> {
             }
             Terminator::Return(value) => return self.leave(frame, operand(value).clone()),
             Terminator::Crash(message, _) => {
-                let bytes = operand(message).view().to_bytes()?;
+                let bytes = operand(message).view().to_bytes();
                 return Err(Outcome::Crashed(String::from_utf8_lossy(&bytes).into()));
             }
             Terminator::Unreachable | Terminator::Missing => {

@@ -6,12 +6,12 @@ use std::rc::Rc;
 use coil_types::{Shape, Types};
 use smallvec::SmallVec;
 
-use super::sequence::{self, View, present};
+use super::sequence::{self, View};
 use super::value::{Datum, Parts};
 use super::{Args, HostValue, Machine, Outcome, breach};
 use crate::scalar::{self, Kind};
 use crate::signature::{Wanted, is_bytes};
-use crate::{ConstantId, Data, Extern, Function, Inst, Op, Program, index};
+use crate::{ConstantId, Data, Extern, Function, Inst, Op, Program, Sequence, index};
 
 pub(super) fn constants(program: &Program, types: &Types) -> Vec<Datum> {
     let mut all: Vec<Datum> = Vec::with_capacity(program.constants.len());
@@ -44,6 +44,11 @@ impl Machine<'_> {
         mut args: Args,
     ) -> Result<Datum, Outcome> {
         let shape = |value| self.types.shape(function.values[value]);
+        match inst.op {
+            Op::Take(_) | Op::Sequence(Sequence::Take) => self.gaps += 1,
+            Op::Put(_) | Op::Sequence(Sequence::Put) => self.gaps -= 1,
+            _ => {}
+        }
         Ok(match inst.op {
             Op::Scalar(value) => Datum::Scalar(value),
             Op::Constant(id) => self.constants[index(id)].clone(),
@@ -85,7 +90,6 @@ impl Machine<'_> {
             }
             Op::Sequence(op) => sequence::operate(op, args)?,
             Op::CallExtern(id) => self.call_host(&self.program.externs[id], &args)?,
-            Op::Memory(_) => return Err(breach("memory operations cannot be interpreted")),
             _ => {
                 let operands: SmallVec<[i128; 2]> = args.iter().map(Datum::scalar).collect();
                 let result = Kind::of(shape(inst.args[0]))
@@ -99,10 +103,10 @@ impl Machine<'_> {
 
     fn call_host(&mut self, callee: &Extern, args: &[Datum]) -> Result<Datum, Outcome> {
         let export = |arg: &Datum| match arg {
-            Datum::Sequence(view) => view.to_bytes().map(HostValue::Bytes),
-            _ => Ok(HostValue::Scalar(arg.scalar())),
+            Datum::Sequence(view) => HostValue::Bytes(view.to_bytes()),
+            _ => HostValue::Scalar(arg.scalar()),
         };
-        let args = args.iter().map(export).collect::<Result<Vec<_>, _>>()?;
+        let args: Vec<HostValue> = args.iter().map(export).collect();
         match (self.host.call(&callee.name, &args)?, Kind::of(self.types.shape(callee.result))) {
             (HostValue::Scalar(value), Some(kind)) => Ok(Datum::Scalar(kind.wrap(value))),
             (HostValue::Bytes(bytes), _) if is_bytes(callee.result, self.types) => {
@@ -111,6 +115,14 @@ impl Machine<'_> {
             _ if Wanted::Unit.accepts(callee.result, self.types) => Ok(Datum::unit()),
             _ => Err(Outcome::Breach(format!("`{}` gave a value of another type", callee.name))),
         }
+    }
+}
+
+/// A copy of a value that may have been moved out, or never set.
+fn present(datum: &Datum) -> Result<Datum, Outcome> {
+    match datum {
+        Datum::Empty => Err(breach("a value is read that was taken, or never set")),
+        _ => Ok(datum.clone()),
     }
 }
 

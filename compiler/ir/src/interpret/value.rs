@@ -44,7 +44,7 @@ impl Drop for Parts {
             let orphans = match datum {
                 Datum::Node(node) => Rc::into_inner(node).map(|node| node.parts),
                 Datum::Ref(cell) => Rc::into_inner(cell).map(RefCell::into_inner),
-                Datum::Sequence(view) => Rc::into_inner(view.buffer),
+                Datum::Sequence(view) => view.into_orphans(),
                 Datum::Empty | Datum::Scalar(_) => None,
             };
             if let Some(mut orphans) = orphans {
@@ -109,7 +109,6 @@ impl Datum {
         while let Some((a, b, ty)) = pending.pop() {
             let shape = types.shape(ty);
             let (left, right): (&[Datum], &[Datum]) = match (a, b, Kind::of(shape)) {
-                (Self::Empty, ..) | (_, Self::Empty, _) => return false,
                 (.., Some(kind))
                     if kind.order(a.scalar(), b.scalar()).is_some_and(|o| o.is_eq()) =>
                 {

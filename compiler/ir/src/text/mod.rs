@@ -4,7 +4,7 @@ mod lexer;
 mod mnemonics;
 mod names;
 mod parser;
-mod print;
+pub(crate) mod print;
 mod read;
 mod syntax;
 mod type_names;
@@ -15,7 +15,6 @@ use coil_source::{Diagnostic, FileId, Sources, Span};
 use coil_types::{Draft, DraftId, TypeId, Types};
 
 use self::names::Scope;
-pub use self::print::print;
 pub(crate) use self::type_names::describe;
 use crate::{Checked, Context, Goal, Options, Program, Signature};
 

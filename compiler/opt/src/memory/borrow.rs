@@ -18,11 +18,11 @@ use crate::analysis::liveness::{LastUses, Liveness};
 use crate::analysis::storage::Storage;
 use crate::analysis::writes::Writes;
 use crate::context::{Basic, Context};
-use crate::edit::{insts, predecessors, tail_call};
+use crate::edit::{insts, is_update, predecessors, tail_call};
 use crate::memory::Rules;
 use crate::memory::holders::{Holder, Holders};
 use crate::memory::reuse::Appetite;
-use crate::memory::roles::{Signatures, is_projection, is_update, is_view, takes_over};
+use crate::memory::roles::{Signatures, is_projection, is_view, takes_over};
 use crate::table::{Table, handles};
 
 /// Demand may creep round a ring of functions one at a time. After so many sweeps, the ring owns all.

@@ -15,12 +15,13 @@ use crate::analysis::flow::doomed_blocks;
 use crate::analysis::liveness::{LastUses, Liveness};
 use crate::context::Basic;
 use crate::edit::{
-    Cursor, defining_blocks, defining_insts, is_loop_header, jump_args, predecessors, tail_call,
+    Cursor, defining_blocks, defining_insts, is_loop_header, is_update, jump_args, predecessors,
+    tail_call,
 };
 use crate::memory::Rules;
 use crate::memory::holders::{Holder, Holders};
 use crate::memory::reuse::{Appetite, Copies, Token};
-use crate::memory::roles::{is_projection, is_update, takes_over};
+use crate::memory::roles::{is_projection, takes_over};
 use crate::memory::walks::reading_loops;
 use crate::table::{Table, handles};
 

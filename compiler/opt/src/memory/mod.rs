@@ -18,7 +18,7 @@ mod holders;
 mod peel;
 mod release;
 mod reuse;
-pub(crate) mod roles;
+mod roles;
 mod sink;
 mod walks;
 

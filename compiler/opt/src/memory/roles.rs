@@ -2,7 +2,7 @@
 
 use coil_ir::{FunctionId, Inst, Memory, Op, Ownership, Sequence};
 
-use crate::edit::is_pure;
+use crate::edit::{is_pure, is_update};
 use crate::table::Table;
 
 /// Who releases each argument of each function.
@@ -23,12 +23,6 @@ pub(super) fn takes_over(op: &Op, position: usize, signatures: &Signatures) -> b
         Op::Sequence(Sequence::Concat) => position == 0,
         _ => is_update(op),
     }
-}
-
-/// Whether an operation changes its first argument, a sequence, in place if it can.
-pub(crate) fn is_update(op: &Op) -> bool {
-    use Sequence::{Append, Concat, Put, Reserve, Set, Swap};
-    matches!(op, Op::Sequence(Set | Swap | Append | Concat | Reserve | Put))
 }
 
 /// Whether an operation gives a borrowed part of its first argument.

@@ -6,10 +6,10 @@
 use coil_ir::{Block, Dominators, Function, Inst, Op, Overflow, Sequence, Value};
 use rustc_hash::FxHashMap;
 
-use crate::edit::{is_loop_header, is_pure, predecessors, terminator_uses, use_counts};
+use crate::edit::{is_loop_header, is_pure, is_update, predecessors, terminator_uses, use_counts};
 use crate::memory::Rules;
 use crate::memory::holders::{Holder, Holders};
-use crate::memory::roles::{is_barrier, is_constructor, is_update};
+use crate::memory::roles::{is_barrier, is_constructor};
 use crate::table::{Table, handle, handles};
 
 pub(super) fn run(function: &mut Function, rules: &Rules<'_>) {

@@ -1,4 +1,4 @@
-//! The passes that come before memory management, a file each.
+//! The passes that need not know what is borrowed, a file each.
 
 pub(crate) mod bypass;
 pub(crate) mod clean;

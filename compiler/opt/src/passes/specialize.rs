@@ -5,7 +5,7 @@
 //! call of `map` is recognized as another of `map_add`. A capture that is itself a closure is now an
 //! argument, and the same happens to it.
 
-use coil_ir::{Function, FunctionId, Inst, Op, Operands, Program, Value};
+use coil_ir::{Block, Function, FunctionId, Inst, Op, Operands, Program, Value};
 use coil_types::TypeId;
 use rustc_hash::FxHashMap;
 
@@ -85,7 +85,7 @@ impl Specializer<'_, '_> {
     fn redirect(
         &mut self,
         caller: FunctionId,
-        (block, position): (coil_ir::Block, usize),
+        (block, position): (Block, usize),
         closures: &FxHashMap<Value, Inst>,
         chain: &mut Vec<FunctionId>,
     ) -> Option<Inst> {

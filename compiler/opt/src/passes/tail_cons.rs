@@ -10,8 +10,7 @@ use coil_ir::{Block, BlockData, Function, FunctionId, Inst, Memory, Op, Terminat
 use crate::analysis::calls::Groups;
 use crate::analysis::storage::Storage;
 use crate::context::{Basic, Unit};
-use crate::edit::{Cursor, detach_entry, is_pure, jump, jump_mut, tail_call};
-use crate::memory::roles::is_update;
+use crate::edit::{Cursor, detach_entry, is_pure, is_update, jump, jump_mut, tail_call};
 use crate::passes::clean;
 use crate::table::handles;
 

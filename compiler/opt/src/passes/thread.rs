@@ -8,7 +8,7 @@
 //! blocks below it only through their parameters. Cleaning removes those that were not needed.
 
 use coil_ir::scalar::{Kind, evaluate};
-use coil_ir::{Block, Data, Dominators, Edge, Function, Inst, Op, Terminator, Value};
+use coil_ir::{Block, BlockData, Data, Dominators, Edge, Function, Inst, Op, Terminator, Value};
 use rustc_hash::FxHashMap;
 
 use crate::analysis::flow::{Outcomes, keyed_edges};
@@ -67,7 +67,7 @@ impl Shortcut {
             branch => branch.edges().nth(self.exit),
         };
         let terminator = exit.cloned().map_or(Terminator::Unreachable, Terminator::Jump);
-        let mut copy = coil_ir::BlockData { params: vec![], insts: join.insts.clone(), terminator };
+        let mut copy = BlockData { params: vec![], insts: join.insts.clone(), terminator };
         for inst in &copy.insts {
             copies.insert(inst.result, function.values.alloc(function.values[inst.result]));
         }

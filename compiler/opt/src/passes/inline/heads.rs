@@ -14,8 +14,7 @@ use super::plan::{Heat, Plan};
 use super::{CALLER_LIMIT, block_cost, cost, splice};
 use crate::analysis::flow::doomed_blocks;
 use crate::context::Unit;
-use crate::edit::{Cursor, is_pure, jump, tail_call};
-use crate::memory::roles::is_update;
+use crate::edit::{Cursor, is_pure, is_update, jump, tail_call};
 use crate::passes::{clean, polish};
 use crate::table::{Table, handles};
 

@@ -17,7 +17,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use crate::context::{Context, Unit};
-use crate::edit::{defining_insts, jump, rewrite_values};
+use crate::edit::{defining_insts, is_update, jump, rewrite_values};
 use crate::passes::{clean, polish};
 use crate::table::{Table, handle, index};
 use plan::{Heat, Plan};
@@ -72,7 +72,7 @@ pub(crate) fn block_cost(block: &BlockData) -> usize {
         | Op::Sequence(Sequence::Len) => 0,
         Op::Variant(_) | Op::Closure(_) | Op::Cell | Op::Sequence(Sequence::New) => inst.args.len(),
         Op::Call(_) | Op::CallClosure | Op::CallExtern(_) => 2 + inst.args.len() / 2,
-        _ if crate::memory::roles::is_update(&inst.op) => 4,
+        _ if is_update(&inst.op) => 4,
         _ => 1,
     };
     block.insts.iter().map(cost).sum()

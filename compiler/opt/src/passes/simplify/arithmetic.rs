@@ -5,7 +5,7 @@
 
 use coil_ir::scalar::{Kind, evaluate};
 use coil_ir::{Arithmetic, Binary, Compare, Op, Overflow, Unary, Value};
-use coil_types::TypeId;
+use coil_types::{Shape, TypeId};
 
 use super::Simplifier;
 use super::range::Range;
@@ -127,7 +127,7 @@ impl Simplifier<'_> {
         }
         let range = self.range(source)?;
         let fits = |ty| match self.context.types.shape(ty) {
-            coil_types::Shape::F64 => Range { low: -1 << 53, high: 1 << 53 }.contains(range),
+            Shape::F64 => Range { low: -1 << 53, high: 1 << 53 }.contains(range),
             shape => Range::of(shape).is_some_and(|all| all.contains(range)),
         };
         // A float saturates where an integer wraps, so then the last step must lose nothing either.

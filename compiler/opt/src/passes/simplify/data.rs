@@ -1,5 +1,6 @@
 //! Rules for records, unions, sequences and closures whose making can be seen.
 
+use coil_ir::scalar::Kind;
 use coil_ir::{
     Arithmetic, Binary, Compare, ConstantId, Data, Op, Operands, Overflow, Sequence, Value,
 };
@@ -143,8 +144,7 @@ impl Simplifier<'_> {
         parts: &[TypeId],
         read: impl Fn(u32) -> Op,
     ) -> Option<Value> {
-        let is_scalar =
-            |&ty: &TypeId| coil_ir::scalar::Kind::of(self.context.types.shape(ty)).is_some();
+        let is_scalar = |&ty: &TypeId| Kind::of(self.context.types.shape(ty)).is_some();
         if parts.len() > COMPARED_FIELDS || !parts.iter().all(is_scalar) {
             return None;
         }

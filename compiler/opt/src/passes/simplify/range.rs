@@ -1,6 +1,6 @@
 //! What is known of the value of an integer, of a `Bool`, or of the variant number of a union.
 
-use coil_ir::{Arithmetic, Binary, Compare, Op, Overflow, Sequence, Unary, Value};
+use coil_ir::{Arithmetic, Binary, Compare, Data, Op, Overflow, Sequence, Unary, Value};
 use coil_types::{Shape, TypeId};
 
 use super::Simplifier;
@@ -103,7 +103,7 @@ impl Simplifier<'_> {
             Op::Scalar(value) => Some(Range::only(value)),
             Op::Variant(variant) => Some(Range::only(variant.into())),
             Op::Constant(id) => match self.context.constants[id].data {
-                coil_ir::Data::Variant(variant, _) => Some(Range::only(variant.into())),
+                Data::Variant(variant, _) => Some(Range::only(variant.into())),
                 _ => None,
             },
             Op::Tag | Op::Convert => arg(0).filter(|&range| all.contains(range)),

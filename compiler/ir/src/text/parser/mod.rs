@@ -1,8 +1,9 @@
 //! The grammar of IR text, by recursive descent.
 
+mod cursor;
+mod types;
+
 use coil_source::{Diagnostic, FileId, Span};
-use coil_types::{Field, Int, Shape, Variant};
-use rustc_hash::FxHashSet;
 
 use super::lexer::{LITERAL_WORDS, TYPE_WORDS, Token, tokens};
 use super::syntax::{
@@ -12,9 +13,6 @@ use super::syntax::{
 use super::{HEADER, LISTING, Parsed, VERSION};
 use crate::Location;
 
-/// How deep brackets may nest. Deeper types and constants are written with names for their parts.
-const MAX_NESTING: usize = 200;
-
 pub(super) fn parse(file: FileId, text: &str) -> Parsed<File> {
     let start = header(file, text)?;
     let mut parser = Parser { tokens: tokens(file, text, start)?, ..Parser::default() };
@@ -23,6 +21,13 @@ pub(super) fn parse(file: FileId, text: &str) -> Parsed<File> {
         parser.declaration(&mut parsed)?;
     }
     Ok(parsed)
+}
+
+/// A type by itself, as the command line gives one.
+pub(super) fn parse_type(file: FileId, text: &str) -> Parsed<Type> {
+    let mut parser = Parser { tokens: tokens(file, text, 0)?, ..Parser::default() };
+    let ty = parser.ty()?;
+    if *parser.peek(0) == Token::End { Ok(ty) } else { Err(parser.expected("the end of the type")) }
 }
 
 /// Where the text goes on after its header, which only comments may precede.
@@ -61,7 +66,7 @@ struct Parser<'a> {
     type_nodes: Vec<TypeNode>,
 }
 
-impl<'a> Parser<'a> {
+impl Parser<'_> {
     fn declaration(&mut self, file: &mut File) -> Parsed<()> {
         let span = self.span();
         let twice = |what| Diagnostic::error(span, format!("`{what}` is declared twice"));
@@ -107,82 +112,6 @@ impl<'a> Parser<'a> {
         let path = String::from_utf8_lossy(bytes).into();
         self.next += 1;
         Ok(path)
-    }
-
-    fn ty(&mut self) -> Parsed<Type> {
-        self.type_node()?;
-        Ok(Type(std::mem::take(&mut self.type_nodes)))
-    }
-
-    fn add(&mut self, node: TypeNode) -> usize {
-        self.type_nodes.push(node);
-        self.type_nodes.len() - 1
-    }
-
-    fn type_node(&mut self) -> Parsed<usize> {
-        let shape = match *self.peek(0) {
-            Token::Mark("{") => Shape::Record(self.fields()?),
-            Token::Mark("(") => Shape::Tuple(self.list("(", ")", Self::type_node)?),
-            Token::Mark("[") => {
-                let payload = |parser: &mut Self| parser.optional_list(Self::type_node);
-                let variants = self.distinct("[", "]", payload)?.into_iter();
-                Shape::Tagged(
-                    variants
-                        .map(|(name, payload)| Variant { name: name.into(), payload })
-                        .collect(),
-                )
-            }
-            Token::Word(word) => {
-                let name = self.name()?;
-                match word {
-                    "Bool" => Shape::Bool,
-                    "Str" => Shape::Str,
-                    "F32" => Shape::F32,
-                    "F64" => Shape::F64,
-                    "List" => Shape::List(self.type_argument()?),
-                    "Box" => Shape::Box(self.type_argument()?),
-                    "Ref" => Shape::Ref(self.fields()?),
-                    "fn" => Shape::Function {
-                        params: self.list("(", ")", Self::type_node)?,
-                        result: self.after("->", |parser| parser.nested(Self::type_node))?,
-                    },
-                    _ => match Int::ALL.into_iter().find(|int| format!("{int:?}") == word) {
-                        Some(int) => Shape::Int(int),
-                        None => return Ok(self.add(TypeNode::Named(name))),
-                    },
-                }
-            }
-            Token::Quoted(_) => return self.name().map(|name| self.add(TypeNode::Named(name))),
-            _ => return Err(self.expected("a type")),
-        };
-        Ok(self.add(TypeNode::Shape(shape)))
-    }
-
-    fn type_argument(&mut self) -> Parsed<usize> {
-        let ty = self.after("(", |parser| parser.nested(Self::type_node))?;
-        self.after(")", |_| Ok(ty))
-    }
-
-    fn fields(&mut self) -> Parsed<Vec<Field<usize>>> {
-        let fields = self.distinct("{", "}", |parser| parser.after(":", Self::type_node))?;
-        Ok(fields.into_iter().map(|(name, ty)| Field { name: name.into(), ty }).collect())
-    }
-
-    /// A list of items that each start with a name of their own.
-    fn distinct<T>(
-        &mut self,
-        open: &str,
-        close: &str,
-        rest: impl Fn(&mut Self) -> Parsed<T>,
-    ) -> Parsed<Vec<(String, T)>> {
-        let mut seen = FxHashSet::default();
-        self.list(open, close, |parser| {
-            let Name { text, span } = parser.name()?;
-            if !seen.insert(text.clone()) {
-                return Err(Diagnostic::error(span, format!("this type has `{text}` twice")));
-            }
-            Ok((text, rest(parser)?))
-        })
     }
 
     fn typed_name(&mut self) -> Parsed<(Name, Type)> {
@@ -358,110 +287,4 @@ impl<'a> Parser<'a> {
         };
         Ok(Term { kind, span: self.since(start) })
     }
-
-    fn name(&mut self) -> Parsed<Name> {
-        match self.peek(0) {
-            Token::Word(word) => Ok(self.take_name((*word).into())),
-            Token::Quoted(name) => Ok(self.take_name(name.clone())),
-            _ => Err(self.expected("a name")),
-        }
-    }
-
-    /// A name that is being declared, where a use of one of `keywords` would mean something else.
-    fn new_name(&mut self, keywords: &[&str]) -> Parsed<Name> {
-        match self.peek(0) {
-            Token::Word(word) if keywords.contains(word) => {
-                let message = format!("`{word}` is a keyword here");
-                Err(Diagnostic::error(self.span(), message).help(format!("write `'{word}'`")))
-            }
-            _ => self.name(),
-        }
-    }
-
-    fn take_name(&mut self, text: String) -> Name {
-        let span = self.span();
-        self.next += 1;
-        Name { text, span }
-    }
-
-    fn optional_list<T>(&mut self, item: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
-        if *self.peek(0) == Token::Mark("(") { self.list("(", ")", item) } else { Ok(vec![]) }
-    }
-
-    /// Items in brackets, with commas between them and perhaps after the last.
-    fn list<T>(
-        &mut self,
-        open: &str,
-        close: &str,
-        mut item: impl FnMut(&mut Self) -> Parsed<T>,
-    ) -> Parsed<Vec<T>> {
-        let mut items = self.after(open, |_| Ok(vec![]))?;
-        while !self.mark(close) {
-            items.push(self.nested(&mut item)?);
-            if !self.mark(",") && *self.peek(0) != Token::Mark(close) {
-                return Err(self.expected(&format!("`,` or `{close}`")));
-            }
-        }
-        Ok(items)
-    }
-
-    fn nested<T>(&mut self, inner: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
-        if self.depth == MAX_NESTING {
-            let message = format!("this is nested deeper than the limit of {MAX_NESTING} levels");
-            return Err(
-                Diagnostic::error(self.span(), message).help("give names to the inner parts")
-            );
-        }
-        self.depth += 1;
-        let parsed = inner(self);
-        self.depth -= 1;
-        parsed
-    }
-
-    fn after<T>(&mut self, mark: &str, rest: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
-        if self.mark(mark) { rest(self) } else { Err(self.expected(&format!("`{mark}`"))) }
-    }
-
-    fn mark(&mut self, mark: &str) -> bool {
-        self.skip(&Token::Mark(mark))
-    }
-
-    fn word(&mut self, word: &str) -> bool {
-        self.skip(&Token::Word(word))
-    }
-
-    fn skip(&mut self, token: &Token<'_>) -> bool {
-        let found = self.peek(0) == token;
-        self.next += usize::from(found);
-        found
-    }
-
-    fn peek(&self, ahead: usize) -> &Token<'a> {
-        &self.tokens[(self.next + ahead).min(self.tokens.len() - 1)].0
-    }
-
-    fn span(&self) -> Span {
-        self.tokens[self.next].1
-    }
-
-    fn since(&self, start: Span) -> Span {
-        start.to(self.tokens[self.next - 1].1)
-    }
-
-    fn expected(&self, what: &str) -> Diagnostic {
-        let found = match self.peek(0) {
-            Token::Word(text) | Token::Number(text) | Token::Mark(text) => format!("`{text}`"),
-            Token::Quoted(name) => format!("the name `{name}`"),
-            Token::Bytes(_) => "a string".into(),
-            Token::End => "the end of the text".into(),
-        };
-        Diagnostic::error(self.span(), format!("expected {what}, found {found}"))
-    }
-}
-
-/// A type by itself, as the command line gives one.
-pub(super) fn parse_type(file: FileId, text: &str) -> Parsed<Type> {
-    let mut parser = Parser { tokens: tokens(file, text, 0)?, ..Parser::default() };
-    let ty = parser.ty()?;
-    if *parser.peek(0) == Token::End { Ok(ty) } else { Err(parser.expected("the end of the type")) }
 }
