@@ -163,9 +163,7 @@ fn every_link_leads_somewhere() {
             let (file, heading) = link.split_once('#').unwrap_or((link, ""));
             let target = if file.is_empty() { path.clone() } else { path.with_file_name(file) };
             assert!(target.exists(), "{} links to {link}", path.display());
-            let is_it = |line: &str| {
-                line.trim_start_matches('#').trim().to_lowercase().replace(' ', "-") == heading
-            };
+            let is_it = |line: &str| line.starts_with('#') && anchor(line) == heading;
             assert!(
                 heading.is_empty() || fs::read_to_string(target).unwrap().lines().any(is_it),
                 "{} links to {link}",
@@ -173,4 +171,10 @@ fn every_link_leads_somewhere() {
             );
         }
     }
+}
+
+/// The name that GitHub gives a heading in links.
+fn anchor(heading: &str) -> String {
+    let words = heading.trim_start_matches('#').trim().to_lowercase().replace(' ', "-");
+    words.replace(|c: char| !c.is_alphanumeric() && !matches!(c, '-' | '_'), "")
 }
