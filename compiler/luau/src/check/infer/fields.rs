@@ -95,6 +95,9 @@ impl Checker<'_, '_> {
         if self.is_dynamic(object, ty, "index") {
             return Ty::UNCHECKED;
         }
+        if let Some(&known) = self.values.wide_tags.get(&(ty, name.clone())) {
+            return known;
+        }
         let is_called = matches!(self.ast[expr].kind, ExprKind::MethodCall { .. });
         let is_union = self.leaves(ty).len() > 1;
         let found = self.on_members(ty, |checker, member| {
@@ -102,10 +105,14 @@ impl Checker<'_, '_> {
                 .lookup(member, name)
                 .or_else(|| checker.absent_field(member, name, is_union, is_called))
         });
-        match found {
+        let found = match found {
             Ok(found) => self.union_as_firm_as(ty, &found),
-            Err(member) => self.refuse_field(expr, object, member, name),
+            Err(member) => return self.refuse_field(expr, object, member, name),
+        };
+        if self.wide(ty).is_some_and(|it| it.kinds == Kinds::TABLE && it.is_tagged_by(name)) {
+            self.values.wide_tags.insert((ty, name.clone()), found);
         }
+        found
     }
 
     /// The type that the program states for a field of a table, or for its items.

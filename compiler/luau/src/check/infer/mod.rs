@@ -57,6 +57,8 @@ pub(super) struct Values {
     /// For the `ok` of `local ok, a, b = pcall(f)`, what `a` and `b` hold where it is true.
     guarded: FxHashMap<LocalId, Vec<(LocalId, Ty)>>,
     promises: holders::Promises,
+    /// What reading the tag of each wide union gives.
+    wide_tags: FxHashMap<(Ty, Name), Ty>,
     builtins: FxHashMap<Ty, builtins::Builtin>,
     /// The functions without annotations that have branches, so may not need every argument.
     branching: FxHashSet<Ty>,

@@ -102,10 +102,6 @@ impl Checker<'_, '_> {
 
     /// The result of an operator that a metamethod gives, or may give.
     fn overloaded(&mut self, name: &str, operands: &[ExprId]) -> Option<Ty> {
-        if self.is_left_open(name, operands) {
-            let is_text = name == "__concat" && !self.values.survey.defined_fields.contains(name);
-            return Some(if is_text { Ty::STRING } else { Ty::UNCHECKED });
-        }
         let survey = &self.values.survey;
         let is_defined = survey.defined_fields.contains(name) || survey.uses_vectors;
         let mut is_possible = false;
@@ -123,6 +119,10 @@ impl Checker<'_, '_> {
                     .is_some_and(|table| table.metatable.is_some() || self.is_lenient());
                 is_possible |= is_open || may_gain_one || self.graph.is_inferred_table(viewed);
             }
+        }
+        if self.is_left_open(name, operands) {
+            let is_text = name == "__concat" && !self.values.survey.defined_fields.contains(name);
+            return Some(if is_text { Ty::STRING } else { Ty::UNCHECKED });
         }
         (is_defined && is_possible).then_some(Ty::UNCHECKED)
     }

@@ -277,6 +277,11 @@ impl Checker<'_, '_> {
     }
 
     fn each_member(&mut self, goal: Goal, sub: Ty, sup: Ty, search: &mut Search) -> Verdict {
+        let is_optional =
+            |shape: &Shape<Ty>| matches!(shape, Shape::Union(it) if it[..] == [goal.sub, Ty::NIL]);
+        if self.graph.shape(sup).is_some_and(is_optional) {
+            return Ok(());
+        }
         let all = self.leaves(sub);
         if all.contains(&Ty::ANY) {
             search.refine(goal, Ty::ANY, goal.sup);

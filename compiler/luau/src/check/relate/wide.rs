@@ -26,6 +26,10 @@ pub(in crate::check) struct Wide {
 }
 
 impl Wide {
+    pub(in crate::check) fn is_tagged_by(&self, field: &Name) -> bool {
+        self.tags.contains_key(&Some(field.clone()))
+    }
+
     /// The positions of the members whose `field` is `tag`, or that are `tag`. `nil` is never among them.
     pub(in crate::check) fn tagged(&self, field: Option<&Name>, tag: &[u8]) -> Option<&[usize]> {
         self.tags.get(&field.cloned())?.get(tag).map(Vec::as_slice)
