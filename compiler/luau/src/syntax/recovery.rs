@@ -33,7 +33,7 @@ impl Parser<'_> {
         let (failed, last) = (self.next, self.tokens.len() - 1);
         let (mut blocks, mut brackets) = (0, 0);
         let indent = self.indent(first);
-        self.next = if self.deepest <= NESTING_LIMIT { first } else { last };
+        self.next = if self.deepest <= NESTING_LIMIT && failed < last { first } else { last };
         while self.next < last {
             let own = self.indent(self.next);
             if self.next > first

@@ -16,6 +16,7 @@ mod holders;
 mod indexing;
 mod inputs;
 mod loops;
+mod narrowing;
 mod operators;
 mod statements;
 mod strings;
