@@ -9,10 +9,12 @@ use crate::support::{Folder, coil, repository, run};
 
 #[test]
 fn no_sample_is_ever_changed() {
-    for (name, hash) in [("version1.coil", "4f3db328e02f8111")] {
+    let hash = |name| {
         let text = fs::read(repository("tests/programs/ir/stored").join(name)).unwrap();
-        assert_eq!(&blake3::hash(&text).to_hex()[..16], hash, "{name}");
-    }
+        blake3::hash(&text).to_hex()[..16].to_owned()
+    };
+    let samples = ["version1.coil", "address.coil", "services1.coil"];
+    assert_eq!(samples.map(hash), ["4f3db328e02f8111", "e596430c8671f3d5", "3529516886d5d103"]);
 }
 
 #[test]

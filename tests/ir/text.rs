@@ -11,7 +11,9 @@ use coil::types::Types;
 use fastrand::Rng;
 
 use crate::programs::cases;
-use crate::support::{Folder, check_each, coil, repository, run, run_native, seeds, targets};
+use crate::support::{
+    Folder, check_each, coil, interpret, repository, run, run_native, seeds, targets,
+};
 
 #[test]
 fn the_manual_s_example_works_with_every_command() {

@@ -188,8 +188,7 @@ impl<'a> Compiler<'a> {
 
     fn verify(&self, program: &Program, types: &Types) -> Result<(), Error> {
         (self.observer)(Phase::Verify);
-        coil_ir::verify(program, types).map_err(Error::Invalid)?;
-        toolchain::check_externs(program, types)
+        coil_ir::verify(program, types).map_err(Error::Invalid)
     }
 
     fn optimize(&self, program: &mut Program, types: &mut Types) -> Result<Layouts, Error> {

@@ -96,6 +96,12 @@ fn faults_are_reported_at_their_place() {
         ("return 0", "type A = B type B = A", "6:6: the type `A` is only a name for itself"),
         ("return 0", "type A = {a: U8, a: U8}", "6:18: this type has `a` twice"),
         ("return 0", "extern f(I128) -> {}", "6:8: `I128` cannot cross to C"),
+        ("return 0", "extern coil_free() -> {}", "6:8: the name `coil_free` is reserved"),
+        (
+            "return 0",
+            "extern coil_sin(F32) -> F32",
+            "6:8: `coil_sin` is not declared as the runtime",
+        ),
         ("return 0", "export 'a b' = main", "6:8: \"a b\" is not a C identifier"),
         (
             "return 0",
@@ -132,12 +138,13 @@ fn other_versions_are_refused_by_name() {
 
 #[test]
 fn a_misused_builder_leaves_an_error_for_the_verifier() {
+    type Misuse<'a> = &'a dyn Fn(&mut Builder);
     let mut types = Types::new();
     let bool = types.intern(Shape::Bool);
     let mut other = Builder::new("other", &[bool; 9], bool);
     let (value, variable) = (other.params()[8], other.variable(bool));
     let block = (0..9).map(|_| other.block(&[bool])).last().unwrap();
-    let cases: [(&dyn Fn(&mut Builder), &str); 9] = [
+    let cases: [(Misuse<'_>, &str); 9] = [
         (&|b| _ = b.type_of(value), "another function"),
         (&|b| _ = b.get(variable), "another function"),
         (&|b| b.switch_to(block), "another function"),

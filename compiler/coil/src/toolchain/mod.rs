@@ -10,7 +10,7 @@ use std::{env, io};
 use tempfile::TempDir;
 
 pub(crate) use link::Linker;
-pub(crate) use runtime::{check_externs, runtime};
+pub(crate) use runtime::runtime;
 
 use crate::Error;
 

@@ -4,11 +4,8 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs};
 
-use coil_ir::Program;
 use coil_layout::Target;
 use coil_runtime::embedded::{HOST, HOST_OBJECT, RUSTC_FLAGS, SOURCES};
-use coil_runtime::services::{self, Kind};
-use coil_types::{Shape, TypeId, Types};
 
 use super::{complaint, read, run, scratch, setting};
 use crate::Error;
@@ -32,52 +29,6 @@ pub(crate) fn runtime(target: Target) -> Result<Vec<u8>, Error> {
             replace_file(&path, &[&object, &blake3::hash(&object).as_bytes()[..]].concat(), false);
     }
     Ok(object)
-}
-
-/// Checks that each extern in the runtime's part of the namespace is a service, declared as it is defined.
-pub(crate) fn check_externs(program: &Program, types: &Types) -> Result<(), Error> {
-    let kind = |ty: TypeId| match types.shape(ty) {
-        Shape::Bool => Kind::Int(1),
-        Shape::Int(int) => Kind::Int(int.bits() as u8 / 8),
-        Shape::F32 => Kind::Float(4),
-        Shape::F64 => Kind::Float(8),
-        Shape::Str | Shape::List(_) => Kind::Bytes,
-        _ => Kind::Unit,
-    };
-    for declared in program
-        .externs
-        .values()
-        .filter(|declared| declared.name.starts_with("coil_") || declared.name == "main")
-    {
-        let name = &declared.name;
-        let Some(service) = services::find(name) else {
-            return Err(Error::Refused(format!(
-                "the extern `{name}` has a name that is reserved, and the runtime has no such service"
-            )));
-        };
-        if kind(declared.result) != service.result
-            || !declared.params.iter().map(|&ty| kind(ty)).eq(service.params.iter().copied())
-        {
-            let params: Vec<_> = service.params.iter().map(|&kind| spell(kind)).collect();
-            return Err(Error::Refused(format!(
-                "the extern `{name}` is not declared as the runtime defines it: ({}) -> {}",
-                params.join(", "),
-                spell(service.result)
-            )));
-        }
-    }
-    Ok(())
-}
-
-/// The types of IR text that are passed in this way.
-fn spell(kind: Kind) -> String {
-    match kind {
-        Kind::Unit => "{}".into(),
-        Kind::Int(1) => "Bool or I8 or U8".into(),
-        Kind::Int(size) => format!("I{0} or U{0}", 8 * size),
-        Kind::Float(size) => format!("F{}", 8 * size),
-        Kind::Bytes => "Str or List(U8)".into(),
-    }
 }
 
 fn cache_path(triple: &str) -> Option<PathBuf> {

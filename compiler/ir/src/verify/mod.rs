@@ -4,6 +4,7 @@
 //! declarations, then each body.
 
 mod body;
+mod externs;
 mod handles;
 
 use std::fmt;
@@ -11,12 +12,11 @@ use std::fmt;
 use coil_types::{Int, Shape, TypeId, Types};
 use rustc_hash::FxHashSet;
 
-use crate::scalar::Kind;
 use crate::signature::{Rule, Wanted, is_bytes};
 use crate::text::describe;
 use crate::{
-    Block, Constant, ConstantId, Data, Extern, ExternId, Function, FunctionId, GlobalId, Location,
-    Op, Program, Sequence, index,
+    Block, Constant, ConstantId, Data, ExternId, Function, FunctionId, GlobalId, Location, Op,
+    Program, Sequence, index,
 };
 
 /// Checks a program as a front end gives it. It never panics, and takes time near to linear.
@@ -94,7 +94,7 @@ impl Verifier<'_> {
         symbols.extend(program.entry.map(|_| "main"));
         for (id, callee) in program.externs.iter() {
             self.at(Place::Extern(id), symbol(&callee.name, &mut symbols))?;
-            self.at(Place::Extern(id), self.extern_signature(callee))?;
+            self.at(Place::Extern(id), self.declaration(callee))?;
         }
         for (position, export) in program.exports.iter().enumerate() {
             self.at(Place::Export(position), symbol(&export.name, &mut symbols))?;
@@ -146,21 +146,6 @@ impl Verifier<'_> {
         }
         let args: Vec<TypeId> = parts.iter().map(|&part| self.program.constants[part].ty).collect();
         self.operation(&op, &args, constant.ty)
-    }
-
-    fn extern_signature(&self, callee: &Extern) -> Checked {
-        let crosses = |&ty: &TypeId| {
-            is_bytes(ty, self.types)
-                || Kind::of(self.types.shape(ty)).is_some_and(|kind| kind.bits() <= 64)
-        };
-        let result = Some(&callee.result).filter(|&&ty| !Wanted::Unit.accepts(ty, self.types));
-        match callee.params.iter().chain(result).find(|ty| !crosses(ty)) {
-            Some(&ty) => Err(format!(
-                "`{}` cannot cross to C: only Bool, numbers of up to 64 bits, Str and List(U8) can",
-                self.name(ty)
-            )),
-            None => Ok(()),
-        }
     }
 
     /// The entry and the tests take nothing.
