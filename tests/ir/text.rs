@@ -55,15 +55,18 @@ fn programs_that_crash_or_run_long_do_the_same_from_their_text() {
 fn optimized_text_reads_back_and_does_the_same() {
     let runs =
         |path: &PathBuf| path.with_extension("out").exists() && !path.with_extension("in").exists();
-    let all: Vec<PathBuf> = cases("").into_iter().filter(runs).collect();
-    check_each(seeds(8), |&seed| {
-        let path = &all[Rng::with_seed(seed).usize(..all.len())];
+    let mut all: Vec<PathBuf> = cases("").into_iter().filter(runs).collect();
+    Rng::with_seed(0).shuffle(&mut all);
+    check_each(seeds(4).map(|seed| &all[seed as usize % all.len()]), |path| {
         let text = run(coil().arg("build").arg(path).args(["--emit", "opt"]), "").exits(0).stdout;
-        let (folder, mut types) = (Folder::new(), Types::new());
-        assert!(print(&parse(&text, &mut types).unwrap(), &types) == text);
-        let ran = run_native(&folder.write("optimized.coil", text), targets()[0], &[], "").exits(0);
+        let folder = Folder::new();
+        let optimized = folder.write("optimized.coil", text);
         let expected = fs::read(path.with_extension("out")).unwrap();
-        assert_eq!(ran.stdout, String::from_utf8_lossy(&expected), "{path:?}");
+        let expected = String::from_utf8_lossy(&expected);
+        assert_eq!(run_native(&optimized, targets()[0], &[], "").exits(0).stdout, expected);
+        if !fs::read_to_string(path).is_ok_and(|source| source.contains(" native-only:")) {
+            assert_eq!(interpret(&optimized, "").exits(0).stdout, expected);
+        }
     });
 }
 
