@@ -3,6 +3,8 @@
 //! Each corner of the unit cube around a point gets a gradient, by a hash of its coordinates. The
 //! noise is a smooth blend of how far the point lies along each.
 
+use core::array::from_fn;
+
 use crate::services::declare::services;
 
 /// The permutation of Perlin's reference implementation.
@@ -22,43 +24,43 @@ const PERMUTATION: [u8; 256] = [
     128, 195, 78, 66, 215, 61, 156, 180,
 ];
 
+/// The middles of the twelve edges of a cube, and four of them again.
+#[rustfmt::skip]
+const GRADIENTS: [[i8; 3]; 16] = [
+    [1, 1, 0], [-1, 1, 0], [1, -1, 0], [-1, -1, 0],
+    [1, 0, 1], [-1, 0, 1], [1, 0, -1], [-1, 0, -1],
+    [0, 1, 1], [0, -1, 1], [0, 1, -1], [0, -1, -1],
+    [1, 1, 0], [0, -1, 1], [-1, 1, 0], [0, -1, -1],
+];
+
 unsafe extern "C" {
     safe fn floorf(number: f32) -> f32;
 }
 
 services! {
     fn coil_luau_noise(x: f64, y: f64, z: f64) -> f64 {
-        blend([x as f32, y as f32, z as f32], [0; 3], 3).into()
+        let point = [x as f32, y as f32, z as f32];
+        let floor = point.map(|coordinate| floorf(coordinate));
+        let (cube, offset) = (floor.map(|it| it as i32 as u8), from_fn(|axis| point[axis] - floor[axis]));
+        let mut values: [f32; 8] = from_fn(|corner| slope(cube, offset, from_fn(|axis| (corner >> axis & 1) as u8)));
+        // Each axis in turn halves the number of values.
+        for (axis, t) in offset.into_iter().enumerate() {
+            let share = t * t * t * (t * (t * 6.0 - 15.0) + 10.0);
+            for pair in 0..4 >> axis {
+                values[pair] = values[2 * pair] + share * (values[2 * pair + 1] - values[2 * pair]);
+            }
+        }
+        values[0].into()
     }
 }
 
-/// The noise at a point, blended along so many axes. `corner` says where to look along the others.
-fn blend(point: [f32; 3], corner: [u8; 3], axes: usize) -> f32 {
-    let Some(axis) = axes.checked_sub(1) else { return slope(point, corner) };
-    let mut far = corner;
-    far[axis] = 1;
-    let (near, far) = (blend(point, corner, axis), blend(point, far, axis));
-    let t = point[axis] - floorf(point[axis]);
-    near + t * t * t * (t * (t * 6.0 - 15.0) + 10.0) * (far - near)
-}
-
-/// How far a point lies along the gradient of one corner of its cube.
-fn slope(point: [f32; 3], corner: [u8; 3]) -> f32 {
+/// How far a point at an offset in a cube lies along the gradient of one corner.
+#[inline]
+fn slope(cube: [u8; 3], offset: [f32; 3], corner: [u8; 3]) -> f32 {
     let hash = (0..3).fold(0, |hash: u8, axis| {
-        let coordinate = (floorf(point[axis]) as i32 as u8).wrapping_add(corner[axis]);
-        PERMUTATION[usize::from(hash.wrapping_add(coordinate))]
-    }) % 16;
-    // A gradient points at the middle of an edge of the cube: it is 1 or -1 on two axes.
-    let mut gradient = [0.0; 3];
-    let sign = |bit: u8| if hash & bit == 0 { 1.0 } else { -1.0 };
-    gradient[usize::from(hash >= 8)] = sign(1);
-    gradient[match hash {
-        0..4 => 1,
-        12 | 14 => 0,
-        _ => 2,
-    }] = sign(2);
-    let along = |axis: usize| {
-        gradient[axis] * (point[axis] - floorf(point[axis]) - f32::from(corner[axis]))
-    };
+        PERMUTATION[usize::from(hash.wrapping_add(cube[axis]).wrapping_add(corner[axis]))]
+    });
+    let gradient = GRADIENTS[usize::from(hash % 16)];
+    let along = |axis: usize| f32::from(gradient[axis]) * (offset[axis] - f32::from(corner[axis]));
     along(0) + along(1) + along(2)
 }
