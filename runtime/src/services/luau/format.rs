@@ -11,6 +11,7 @@ use crate::services::declare::services;
 const FLAGS: &[u8] = b"-+ #0";
 /// Holds any conversion: 309 digits before the point, and 99 after it.
 const MAX_CONVERTED: usize = 512;
+const TWO_TO_63: f64 = (1_u64 << 63) as f64;
 
 unsafe extern "C" {
     fn snprintf(text: *mut u8, size: usize, format: *const c_char, ...) -> c_int;
@@ -39,7 +40,7 @@ services! {
 
     fn coil_luau_format_number(conversion: &[u8], number: f64) -> Vec<u8> {
         match conversion {
-            b"%d" => (number as i64).to_string().into(),
+            b"%d" => signed(number).to_string().into(),
             _ => Conversion::parse(conversion).map_or(Vec::new(), |conversion| conversion.number(number)),
         }
     }
@@ -82,18 +83,20 @@ impl<'a> Conversion<'a> {
                 width,
                 precision,
             }),
+            0 => Err("invalid option '%".into()),
             letter => Err(format!("invalid option '%{}' to 'format'", char::from(letter))),
         }
     }
 
     fn number(&self, number: f64) -> Vec<u8> {
         let is_float = b"eEfgG".contains(&self.letter);
-        if self.letter == b'c' || !is_float && !b"diouxX".contains(&self.letter) {
-            return self.padded(&[number as i64 as u8]);
+        if !is_float && !b"diouxX".contains(&self.letter) {
+            return self.padded(&[i32::try_from(signed(number)).unwrap_or(0) as u8]);
         }
         let format = [self.options, if is_float { b"" } else { b"ll" }, &[self.letter, 0]].concat();
-        let is_signed = number < 0.0 || b"di".contains(&self.letter);
-        let integer = if is_signed { number as i64 } else { number as u64 as i64 };
+        let is_upper_half = number >= TWO_TO_63 && !b"di".contains(&self.letter);
+        let integer =
+            if is_upper_half { signed(number - TWO_TO_63) ^ i64::MIN } else { signed(number) };
         let mut text = vec![0; MAX_CONVERTED];
         // SAFETY: the format is one checked conversion that ends in NUL, and gets the type that it names.
         let length = unsafe {
@@ -123,6 +126,11 @@ impl<'a> Conversion<'a> {
         let padding = &vec![b' '; self.width.saturating_sub(text.len())][..];
         if self.is_left_aligned { [text, padding] } else { [padding, text] }.concat()
     }
+}
+
+/// A number cut to an integer. One that does not fit becomes the least, as in the VM on x86-64.
+fn signed(number: f64) -> i64 {
+    if number < TWO_TO_63 { number as i64 } else { i64::MIN }
 }
 
 /// The number of up to two digits that some bytes start with, and the rest of them.

@@ -28,9 +28,11 @@ services! {
         match number.abs() {
             size if size.is_nan() => "nan".into(),
             1.0..1e15 if number == number as i64 as f64 => (number as i64).to_string(),
-            0.0 | 1e-6..1e21 | f64::INFINITY => number.to_string(),
+            0.0 | 1e-6..1e21 | f64::INFINITY => {
+                with_even_tie(number, number.to_string(), |places| format!("{number:.places$}"))
+            }
             _ => {
-                let scientific = format!("{number:e}");
+                let scientific = with_even_tie(number, format!("{number:e}"), |places| format!("{number:.places$e}"));
                 let (digits, exponent) = scientific.split_once('e').unwrap_or_default();
                 format!("{digits}e{:+03}", exponent.parse::<i32>().unwrap_or_default())
             }
@@ -84,6 +86,19 @@ services! {
     fn coil_luau_random_below(count: i64) -> i64 {
         ((count as u64 * random_bits()) >> 32) as i64
     }
+}
+
+/// Two texts can be equally short and equally near, as 2^-25 ends in `3125` and needs all but the
+/// last digit. Rust's `shortest` then rounds up, but the VM rounds to even, as `rounded` does.
+fn with_even_tie(number: f64, shortest: String, rounded: impl Fn(usize) -> String) -> String {
+    // A tie takes 16 digits or more, and a fraction of 25 bits at most.
+    let scaled = (number - number as i64 as f64) * f64::from(1 << 25);
+    if shortest.len() <= 16 || scaled != scaled as i64 as f64 {
+        return shortest;
+    }
+    let fraction = shortest.split_once('.').unwrap_or_default().1;
+    let even = rounded(fraction.bytes().take_while(u8::is_ascii_digit).count());
+    if !fraction.is_empty() && parse(even.as_bytes(), 10) == Some(number) { even } else { shortest }
 }
 
 /// Reads as the VM does, with the C library: up to any NUL, and with spaces allowed around.

@@ -111,3 +111,14 @@ local function new_derived()
 	return setmetatable(self, Derived)
 end
 print(new_derived().kind)
+
+-- Errors of the language have no position where the library runs into them.
+local frozen = table.freeze({ 1 })
+print(pcall(function() table.insert(frozen, 2) end))
+print(pcall(function() frozen[1] = 2 end))
+print(pcall(function() rawset({}, nil, 1) end))
+print(pcall(function() next(frozen, "absent") end))
+print(tostring(math) == tostring(string))
+
+-- Of two shortest spellings that are equally near, the even one is printed.
+print(2 ^ -25, 2 ^ 52 / 7, -1125899906842624.75, 1 + 2 ^ -17, 2 ^ 70)

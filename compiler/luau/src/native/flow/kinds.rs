@@ -47,7 +47,7 @@ pub(crate) struct Ty(pub(super) u32);
 
 /// A string that the source spells out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct Text(u32);
+pub(crate) struct Text(pub u32);
 
 /// The types of a fixed number of values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

@@ -198,7 +198,7 @@ local function cursor_after(t: Table, key: unknown): number
 	-- An index may have been cut off the array since it was visited. It is then in neither part, or
 	-- has left a removed entry behind from before it moved to the array.
 	local entry = if part and not raw.equal(key, raw.peek(part, "visited")) then hash.find(part, key) else -1
-	return if entry >= 0 or is_index then -2 - entry else errors.raise("invalid key to 'next'")
+	return if entry >= 0 or is_index then -2 - entry else errors.fault("invalid key to 'next'")
 end
 
 @noinline

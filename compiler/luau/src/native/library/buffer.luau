@@ -39,7 +39,7 @@ function buffer.create(size: number): buffer
 	if size < 0 then
 		errors.argument("create", 1, "size")
 	elseif size > 2 ^ 30 then
-		errors.raise("memory allocation error: block too big")
+		errors.fault("memory allocation error: block too big")
 	end
 	local b = raw.new_buffer()
 	raw.reserve(b, "bytes", size)

@@ -9,7 +9,13 @@ end
 
 @cold
 function errors.located(line: number, message: string): string
-	return position(line) .. message
+	return position(math.abs(line)) .. message
+end
+
+-- An error of the language's own operations. It has no position if a library function ran into it.
+@cold
+function errors.fault(message: string): never
+	raw.raise(errors.located(math.max(raw.line(), 0), message))
 end
 
 @cold
@@ -45,7 +51,7 @@ end
 @cold
 function errors.unindexable(kind: string, key: string, is_name: boolean): never
 	local shown = if not is_name then key elseif #key <= 64 then `'{key}'` else "string"
-	errors.raise(`attempt to index {kind} with {shown}`)
+	errors.fault(`attempt to index {kind} with {shown}`)
 end
 
 function errors.index(object: unknown, key: unknown): never
@@ -57,7 +63,7 @@ end
 
 @cold
 function errors.missing_method(kind: string, name: string): never
-	errors.raise(`attempt to call missing method '{name}' of {kind}`)
+	errors.fault(`attempt to call missing method '{name}' of {kind}`)
 end
 
 function errors.method(object: unknown, name: string): never
@@ -66,7 +72,7 @@ end
 
 @cold
 function errors.attempt(action: string, kind: string): never
-	errors.raise(`attempt to {action} a {kind} value`)
+	errors.fault(`attempt to {action} a {kind} value`)
 end
 
 function errors.call(callee: unknown): never
@@ -75,18 +81,18 @@ end
 
 @cold
 function errors.concat(left: unknown, right: unknown): never
-	errors.raise(`attempt to concatenate {type(left)} with {type(right)}`)
+	errors.fault(`attempt to concatenate {type(left)} with {type(right)}`)
 end
 
 @cold
 function errors.arithmetic(event: string, left: string, right: string): never
 	local operands = if left == right then left else `{left} and {right}`
-	errors.raise(`attempt to perform arithmetic ({raw.slice(event, 2, #event - 2)}) on {operands}`)
+	errors.fault(`attempt to perform arithmetic ({raw.slice(event, 2, #event - 2)}) on {operands}`)
 end
 
 @cold
 function errors.order(left: string, symbol: string, right: string): never
-	errors.raise(`attempt to compare {left} {symbol} {right}`)
+	errors.fault(`attempt to compare {left} {symbol} {right}`)
 end
 
 function errors.overflow(): never
@@ -94,7 +100,7 @@ function errors.overflow(): never
 end
 
 function errors.readonly(): never
-	errors.raise("attempt to modify a readonly table")
+	errors.fault("attempt to modify a readonly table")
 end
 
 -- Raises what the last service that failed has to say.

@@ -117,7 +117,7 @@ function operator.index(object: unknown, key: Literal, taken: number): unknown
 		end
 		object = handler
 	end
-	errors.raise("'__index' chain too long; possible loop")
+	errors.fault("'__index' chain too long; possible loop")
 end
 
 @noinline
@@ -136,7 +136,7 @@ function operator.new_index(object: unknown, key: Literal, value: unknown)
 		end
 		object = handler
 	end
-	errors.raise("'__newindex' chain too long; possible loop")
+	errors.fault("'__newindex' chain too long; possible loop")
 end
 
 @cold

@@ -113,11 +113,11 @@ end
 @noinline
 function hash.set(t: Table, key: unknown, value: unknown)
 	if key == nil then
-		errors.raise("table index is nil")
+		errors.fault("table index is nil")
 	elseif type(key) == "number" and not raw.is_integer(key) and key ~= key then
-		errors.raise("table index is NaN")
+		errors.fault("table index is NaN")
 	elseif type(key) == "vector" and key ~= key then
-		errors.raise("table index contains NaN")
+		errors.fault("table index contains NaN")
 	end
 	local part = raw.peek(t, "hash")
 	local entry = if part then hash.find(part, key) else -1

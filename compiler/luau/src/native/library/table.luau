@@ -110,7 +110,7 @@ local function fill(t: Table, count: number, value: unknown)
 	if count < 0 then
 		errors.argument("create", 1, "size out of range")
 	elseif count > 2 ^ 26 then
-		errors.raise("table overflow")
+		errors.fault("table overflow")
 	end
 	raw.reserve(t, "items", count)
 	if value ~= nil then

@@ -266,13 +266,15 @@ impl<'a> Walk<'_, 'a> {
     }
 
     fn identity(&mut self, atom: Atom, object: Val) -> Val {
-        let odd = |index: u32| 2 * i64::from(index) + 1;
-        let mut address = match atom {
-            Atom::Function(function) => return self.integer(odd(function.into_raw().into_u32())),
-            Atom::Namespace(_) => return self.integer(0),
+        // Cells are at multiples of 4, which leaves the other numbers to what has no cell.
+        let cell = match atom {
+            Atom::Function(function) => {
+                return self.integer(4 * i64::from(function.into_raw().into_u32()) + 1);
+            }
+            Atom::Namespace(name) => return self.integer(4 * i64::from(name.0) + 2),
             _ => self.cell(object),
         };
-        address = self.emit(Op::Identity, &[address], self.common.u64);
+        let address = self.emit(Op::Identity, &[cell], self.common.u64);
         self.widened(address, Range { low: 0, ..Range::ALL })
     }
 

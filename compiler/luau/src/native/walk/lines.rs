@@ -8,7 +8,8 @@ use crate::ast::{BinaryOp, ExprId, ExprKind, FunctionId};
 use crate::native::flow::Ty;
 use crate::native::survey::bare;
 
-/// A line is passed around as one integer: `file * LINES + line`, or 0 for none.
+/// A line is passed around as one integer: `file * LINES + line`, or 0 for none. It is negated
+/// on entering a public function of the library, since some errors have no position in there.
 const LINES: i64 = 1 << 32;
 
 impl Walk<'_, '_> {
@@ -45,10 +46,11 @@ impl Walk<'_, '_> {
     /// The line that a function is told when it is called from here.
     pub(super) fn line_for(&mut self, callee: FunctionId) -> Val {
         if !self.frame.is_library {
+            let sign = if self.world.library.required(callee).is_some() { -1 } else { 1 };
             let line = self.location().map(|it| i64::from(it.file) * LINES + i64::from(it.line));
             return Val::new(
                 Ty::INT,
-                line.map_or(NOTHING, |line| self.scalar(line, self.common.i64)),
+                line.map_or(NOTHING, |line| self.scalar(sign * line, self.common.i64)),
             );
         }
         // The VM's library has no lines. Its operators are a part of the code that uses them.
