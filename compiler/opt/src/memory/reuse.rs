@@ -113,6 +113,8 @@ impl Copies {
 const LIKELY: f32 = 0.75;
 /// How deep within records an unchanged field is looked for.
 const NESTING: usize = 4;
+/// No more dead cells than this are kept at once.
+const TOKEN_LIMIT: usize = 16;
 
 impl Counter<'_> {
     /// The size of the cell that an instruction builds.
@@ -122,7 +124,8 @@ impl Counter<'_> {
 
     /// The size of a value's cell, if that is known and one more token of it may find a use.
     pub(super) fn reusable_size(&self, value: Value) -> Option<u32> {
-        let variant = *self.state.variants.get(&value)?;
+        let has_room = self.state.tokens.len() < TOKEN_LIMIT;
+        let variant = *self.state.variants.get(&value).filter(|_| has_room)?;
         let size = self.rules.storage.cell(self.out.type_of(value), variant)?.size;
         (self.appetite.get(size).most > self.tokens_of(size)).then_some(size)
     }

@@ -8,7 +8,7 @@ use coil_ir::{Block, Dominators, Function, Inst, Op, Sequence, Terminator, Value
 use rustc_hash::FxHashMap;
 
 use crate::Set;
-use crate::analysis::liveness::Liveness;
+use crate::analysis::liveness::{LastUses, Liveness};
 use crate::context::{Context, Unit};
 use crate::edit::{terminator_uses, uses};
 
@@ -78,21 +78,17 @@ fn find_pairs(function: &Function, context: Context<'_>) -> Vec<(Site, Site)> {
             pairs.iter().map(|&(read, _)| inst_at(function, read).args[0]).collect();
         let liveness = Liveness::new(function, |value| lists.contains(&value), vec![]);
         let dominators = Dominators::new(function);
+        let (mut last_uses, mut entered) = (LastUses::new(function), None);
         pairs.retain(|&(read, write)| {
+            if entered.replace(write.0) != Some(write.0) {
+                last_uses.enter(function, &liveness, write.0);
+            }
             dominators.dominates(read.0, write.0)
-                && is_last_use(function, &liveness, write)
+                && !last_uses.is_needed(inst_at(function, write).args[0], write.1 + 1)
                 && always_leads_to(function, read, write)
         });
     }
     pairs
-}
-
-/// Whether nothing uses the list of an instruction after it.
-fn is_last_use(function: &Function, liveness: &Liveness, site: Site) -> bool {
-    let (list, data) = (inst_at(function, site).args[0], &function.blocks[site.0]);
-    data.insts[site.1 + 1..].iter().all(|inst| !inst.args.contains(&list))
-        && terminator_uses(&data.terminator).all(|value| value != list)
-        && data.terminator.edges().all(|edge| !liveness.is_live(list, edge.to))
 }
 
 /// Whether every path from `read` crashes or comes to `write`, without using the list on the way.

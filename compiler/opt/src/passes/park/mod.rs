@@ -5,35 +5,30 @@
 //! that it holds. So such values are *parked*: written to a slot where they are defined, and read
 //! back in each block that uses them. Only the `Ref` with the list of slots is then live.
 //!
-//! The last block to use a value moves it out, so that it can have a sole owner again.
+//! The last block on each path to use a value moves it out, so that it can have a sole owner again.
 
-use coil_ir::{Block, Constant, Data, Function, Op, Program, Sequence, Value};
+mod travellers;
+
+use coil_ir::{Constant, Data, Function, Op, Program, Sequence, Value};
 use coil_layout::Layouts;
 use coil_types::{Field, Shape, TypeId, Types, Variant};
 use rustc_hash::FxHashMap;
 
-use crate::analysis::flow::block_cycles;
-use crate::analysis::liveness::is_variable;
+use crate::Set;
 use crate::analysis::storage::Storage;
 use crate::context::{Basic, Unit};
-use crate::edit::{
-    Cursor, defining_blocks, defining_insts, definitions, insts, predecessors, rewrite_uses, uses,
-};
+use crate::edit::{Cursor, definitions, rewrite_uses};
 use crate::passes::clean;
-use crate::table::{Table, handles, index};
-use crate::{Map, Set};
+use crate::table::handles;
+use travellers::Travellers;
 
-/// A value travels far if it is live in more blocks than this.
-const FAR: usize = 100;
 /// A function with no more such values than this is left as it is.
 const CROWD: usize = 100;
-/// No wider value is parked, since every slot has room for the widest.
-const WIDTH_LIMIT: u64 = 16;
 
 pub(crate) fn run(Unit { program, types, layouts, basic }: &mut Unit<'_>) {
     for id in handles(&program.functions) {
         let function = &program.functions[id];
-        let travellers = travellers(function, Storage::new(types, layouts));
+        let travellers = travellers::find(function, Storage::new(types, layouts));
         if travellers.len() > CROWD
             && let Some(lot) = Lot::new(function, travellers, *basic, types, layouts)
         {
@@ -43,52 +38,10 @@ pub(crate) fn run(Unit { program, types, layouts, basic }: &mut Unit<'_>) {
     }
 }
 
-/// The values that travel far, each with the last block that uses it. Those that a loop defines or
-/// uses are left out, so that no loop gets slower.
-fn travellers(function: &Function, storage: Storage<'_>) -> Map<Value, Block> {
-    if function.blocks.len() <= FAR {
-        return Map::default();
-    }
-    let (home, defining) = (defining_blocks(function), defining_insts(function));
-    let (sources, loops) = (predecessors(function), block_cycles(function));
-    let mut users: Map<Value, Set<Block>> = Map::default();
-    for (block, data) in function.blocks.iter() {
-        for value in uses(data).filter(|&value| home[value] != block) {
-            let ty = function.values[value];
-            if is_variable(defining[value])
-                && storage.is_counted(ty)
-                && storage.width(ty) <= WIDTH_LIMIT
-            {
-                users.entry(value).or_default().insert(block);
-            }
-        }
-    }
-    // A list with an item taken out must have no second owner.
-    for take in insts(function).filter(|inst| inst.op == Op::Sequence(Sequence::Take)) {
-        users.swap_remove(&take.args[0]);
-    }
-    let traveller = |(value, blocks): (Value, Set<Block>)| {
-        let last = *blocks.last()?;
-        let is_looped = blocks.iter().chain([&home[value]]).any(|&it| loops.is_cyclic(index(it)));
-        (!is_looped && travels_far(home[value], blocks, &sources)).then_some((value, last))
-    };
-    users.into_iter().filter_map(traveller).collect()
-}
-
-/// Walks back from the blocks that use a value to its `home`, but no further than it takes to tell.
-fn travels_far(home: Block, mut live: Set<Block>, sources: &Table<Block, Vec<Block>>) -> bool {
-    let mut next = 0;
-    while let Some(&block) = live.get_index(next).filter(|_| live.len() <= FAR) {
-        next += 1;
-        live.extend(sources[block].iter().filter(|&&source| source != home).take(FAR + 1));
-    }
-    live.len() > FAR
-}
-
 /// The slots of one function. A slot is `Empty`, or of the variant for the type of its value.
 struct Lot {
     /// The position of a value here is that of its slot.
-    travellers: Map<Value, Block>,
+    travellers: Travellers,
     held_types: Set<TypeId>,
     slot: TypeId,
     slots: TypeId,
@@ -101,7 +54,7 @@ const EMPTY: u32 = 0;
 impl Lot {
     fn new(
         function: &Function,
-        travellers: Map<Value, Block>,
+        travellers: Travellers,
         basic: Basic,
         types: &mut Types,
         layouts: &mut Layouts,
@@ -162,17 +115,18 @@ impl Lot {
         out.define(frame, Op::Cell, [slots][..].into());
     }
 
-    /// It runs at most once, so the slot is empty and nothing need be released.
+    /// What an earlier round of a loop may have left in the slot is taken out, and so released.
     fn store(&self, out: &mut Cursor<'_>, frame: Value, value: Value) {
         let (position, variant) = self.place(out, value);
         let held = out.emit(Op::Variant(variant), &[value], self.slot);
         let slots = out.emit(Op::Take(0), &[frame], self.slots);
+        out.emit(Op::Sequence(Sequence::Take), &[slots, position], self.slot);
         self.put_back(out, frame, [slots, position, held]);
     }
 
     fn fetch(&self, out: &mut Cursor<'_>, frame: Value, value: Value) -> Value {
         let (position, variant) = self.place(out, value);
-        let is_last = self.travellers[&value] == out.block;
+        let is_last = self.travellers[&value].contains(&out.block);
         let (open, read) =
             if is_last { (Op::Take(0), Sequence::Take) } else { (Op::Load(0), Sequence::Get) };
         let slots = out.emit(open, &[frame], self.slots);
