@@ -19,6 +19,9 @@ use crate::{
     Location, Options, Program, Test, verify,
 };
 
+/// Reading stops after so many faulty functions, since each message may search all names for a likely one.
+const FAULT_LIMIT: usize = 100;
+
 pub(super) fn module(
     file: FileId,
     syntax: &File,
@@ -77,10 +80,9 @@ impl Reader<'_> {
         if let Err(error) = self.declarations(syntax).and_then(|()| self.roots(syntax)) {
             return self.diagnostics.push(error);
         }
-        for function in &syntax.functions {
-            let read = body::read(self, function);
-            self.diagnostics.extend(read.err());
-        }
+        let faults = syntax.functions.iter().filter_map(|it| body::read(self, it).err());
+        let faults: Vec<Diagnostic> = faults.take(FAULT_LIMIT).collect();
+        self.diagnostics.extend(faults);
         if !self.diagnostics.iter().any(Diagnostic::is_error)
             && let Err(error) = verify(&self.program, self.types)
         {
