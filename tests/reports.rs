@@ -287,6 +287,22 @@ fn check_minds_facts_but_not_wording_or_keys_that_were_not_saved() {
     assert!(check(only_words, 1).contains("normal_form"));
 }
 
+/// If this fails, a layout or a fingerprint has changed, which takes a new `LAYOUT_VERSION`.
+#[test]
+fn the_reports_of_layout_version_1_still_hold() {
+    for (language, count) in [("roc", 4), ("luau", 2), ("coil", 2)] {
+        let mut command = coil();
+        command.args([
+            "layout",
+            &format!("types.{language}"),
+            "--check",
+            &format!("{language}.json"),
+        ]);
+        let ran = run(command.current_dir(repository("tests/saved/layout-version-1")), "").exits(0);
+        assert_eq!(ran.stdout, format!("{count} layouts unchanged\n"));
+    }
+}
+
 #[test]
 fn equiv_explains_roc() {
     let calls: [(&[&str], _); 4] = [
