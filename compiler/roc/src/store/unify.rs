@@ -10,7 +10,7 @@
 use coil_types::Name;
 
 use super::rows::Chain;
-use super::{Args, Content, Entry, Head, Kinds, Row, RowKind, Store, Ty, Undo, Var};
+use super::{Args, Content, Entry, Head, Kinds, Level, Row, RowKind, Store, Ty, Undo, Var};
 use crate::program::AbilityId;
 
 /// A type that must have an ability, because a variable that needed it now stands for that type.
@@ -105,8 +105,8 @@ struct Pair {
 struct Side {
     head: Ty,
     chain: Chain,
-    /// Each with the node that it is a part of.
-    extra: Vec<(Ty, Row)>,
+    /// Each with the level of the node that it is a part of, from before the two rows are merged.
+    extra: Vec<(Level, Row)>,
 }
 
 type Outcome = Result<(), Cause>;
@@ -265,9 +265,9 @@ impl Unifier<'_> {
         let mut a = Side { head: a, chain: self.store.short_chain(a), extra: vec![] };
         let mut b = Side { head: b, chain: self.store.short_chain(b), extra: vec![] };
         let shared = if a.chain.len() <= b.chain.len() {
-            split(&mut a, &mut b)
+            split(self.store, &mut a, &mut b)
         } else {
-            split(&mut b, &mut a).into_iter().map(|(y, x)| (x, y)).collect()
+            split(self.store, &mut b, &mut a).into_iter().map(|(y, x)| (x, y)).collect()
         };
         let (only_a, only_b) = (self.refused(&a, &b), self.refused(&b, &a));
         if !only_a.is_empty() || !only_b.is_empty() {
@@ -347,11 +347,11 @@ impl Unifier<'_> {
         &mut self,
         kind: RowKind,
         tail: Ty,
-        parts: &[(Ty, Row)],
+        parts: &[(Level, Row)],
         mut rest: Option<Ty>,
     ) -> Outcome {
-        for (source, part) in parts.iter().rev() {
-            let level = self.store.highest_level(rest.into_iter().chain([*source]));
+        for (level, part) in parts.iter().rev() {
+            let level = self.store.highest_level(rest).max(*level);
             let mut part = part.clone();
             part.rest = rest;
             rest = Some(self.store.add(Content::Row(part), level));
@@ -375,7 +375,7 @@ impl Unifier<'_> {
 
 /// Pairs up the entries that two rows share and notes the others, in time that depends on the small
 /// row, and only logarithmically on the large one.
-fn split(small: &mut Side, large: &mut Side) -> Vec<(Entry, Entry)> {
+fn split(store: &Store, small: &mut Side, large: &mut Side) -> Vec<(Entry, Entry)> {
     if let ([(_, x)], [(_, y)]) = (&small.chain.links[..], &large.chain.links[..])
         && x.shares_entries(y)
     {
@@ -398,13 +398,14 @@ fn split(small: &mut Side, large: &mut Side) -> Vec<(Entry, Entry)> {
         }
     }
     if !only_small.is_empty() {
-        small.extra.push((small.head, Row::new(small.chain.links[0].1.kind, only_small, None)));
+        let row = Row::new(small.chain.links[0].1.kind, only_small, None);
+        small.extra.push((store.level(small.head), row));
     }
     for ((link, row), taken) in large.chain.links.iter().zip(taken) {
         let mut start = 0;
         for end in taken.into_iter().chain([row.entries().len()]) {
             if start < end {
-                large.extra.push((*link, row.slice(start..end)));
+                large.extra.push((store.level(*link), row.slice(start..end)));
             }
             start = end + 1;
         }
