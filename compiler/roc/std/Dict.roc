@@ -133,8 +133,13 @@ keep_if = |dict, test| keep_from(dict, 0, test)
 keep_from : Dict k v, U64, ((k, v) -> Bool) -> Dict k v where k implements Hash & Eq
 keep_from = |dict, position, test|
     when List.get(to_list(dict), position) is
-        Ok(entry) -> if test(entry) then keep_from(dict, position + 1, test) else keep_from(remove(dict, entry.0), position, test)
+        Ok(entry) -> if test(entry) then keep_from(dict, position + 1, test) else keep_from(remove_at(dict, position), position, test)
         Err(OutOfBounds) -> dict
+
+remove_at : Dict k v, U64 -> Dict k v where k implements Hash
+remove_at = |@Dict({ entries, slots }), position|
+    hash = Internal.Table.hash_of(List.get_unsafe(entries, position).0)
+    remove_entry(entries, slots, Internal.Table.slot_of(slots, hash, position), position)
 
 drop_if : Dict k v, ((k, v) -> Bool) -> Dict k v where k implements Hash & Eq
 drop_if = |dict, test| keep_from(dict, 0, |entry| !test(entry))

@@ -126,7 +126,13 @@ impl<'a> Body<'a, '_> {
             PatternKind::Unwrap(_, inner) => return self.flatten(inner, place, places, row),
             PatternKind::Number(number) => {
                 let ty = self.program.canonical(pattern.ty, &mut self.substitution)?;
-                row.tests.push((place, Key::Is(self.program.number(number, ty, pattern.span)?)));
+                let number = self.program.number(number, ty, pattern.span)?;
+                let key = match (self.program.shape(ty), number) {
+                    // -0.0 matches what 0.0 does.
+                    (Shape::F32, 0x8000_0000) | (Shape::F64, 0x8000_0000_0000_0000) => 0,
+                    _ => number,
+                };
+                row.tests.push((place, Key::Is(key)));
                 return Ok(());
             }
             PatternKind::Str(text) => {

@@ -19,37 +19,49 @@ struct Pending<'s> {
     syntax: &'s ast::Statement,
     pattern: Option<Pattern>,
     resolved: Option<Statement>,
-    /// The locals that it uses, from anywhere, each with how many lambdas are around the use.
-    uses: Vec<(LocalId, usize)>,
+    binds: Vec<LocalId>,
+    uses: Vec<Mention>,
     may_return: bool,
 }
+
+/// The statement that binds each name of a block.
+type Owners = FxHashMap<Value, usize>;
 
 impl Resolver<'_> {
     /// Leaves the block's names in scope.
     pub(super) fn statements(&mut self, statements: &[ast::Statement]) -> Vec<Statement> {
         self.block_scope(statements);
-        let mut owners = FxHashMap::default();
         let mut pending = Vec::with_capacity(statements.len());
-        for (index, syntax) in statements.iter().enumerate() {
+        for syntax in statements {
             let (bound, mentioned) = (self.bound.len(), self.mentions.len());
             let pattern = self.statement_pattern(syntax);
-            owners.extend(self.bound[bound..].iter().map(|&(local, _)| (local, index)));
+            let binds: Vec<LocalId> = self.bound[bound..].iter().map(|&(local, _)| local).collect();
+            // The default of an optional field may use what its pattern has bound before it.
+            let mut uses = self.mentions[mentioned..].to_vec();
+            uses.retain(|it| !matches!(it.value, Value::Local(local) if binds.contains(&local)));
             pending.push(Pending {
                 syntax,
                 pattern,
                 resolved: None,
-                uses: self.locals_since(mentioned),
+                binds,
+                uses,
                 may_return: false,
             });
         }
         for statement in &mut pending {
             let (mentioned, returns) = (self.mentions.len(), self.returns);
             statement.resolved = self.statement(statement.syntax, statement.pattern.take());
-            statement.uses.extend(self.locals_since(mentioned));
+            statement.uses.extend(&self.mentions[mentioned..]);
             statement.may_return = self.returns > returns;
         }
+        self.sort(put_off_functions(pending))
+    }
+
+    /// Keeps the statements in order, but that each comes after those that it uses.
+    fn sort(&mut self, mut pending: Vec<Pending<'_>>) -> Vec<Statement> {
+        let owners = owners(&pending);
         let components = strongly_connected_components(pending.len(), |index| {
-            pending[index].uses.iter().rev().filter_map(|(local, _)| owners.get(local).copied())
+            pending[index].uses.iter().rev().filter_map(|it| owners.get(&it.value).copied())
         });
         let mut sorted = Vec::with_capacity(pending.len());
         for component in components.iter() {
@@ -58,7 +70,7 @@ impl Resolver<'_> {
             if components.is_cyclic(component[0]) {
                 self.recursive_group(&members, &mut pending, &owners, &mut sorted);
             } else {
-                sorted.extend(pending[members[0]].resolved.take());
+                sorted.extend(pending[members[0]].resolved.take().map(|it| self.generic(it)));
             }
         }
         sorted
@@ -195,18 +207,21 @@ impl Resolver<'_> {
         &mut self,
         members: &[usize],
         pending: &mut [Pending<'_>],
-        owners: &FxHashMap<LocalId, usize>,
+        owners: &Owners,
         sorted: &mut Vec<Statement>,
     ) {
         // The uses that are followed when a value is computed or a function is called.
         let cycles = strongly_connected_components(members.len(), |index| {
             let statement = &pending[members[index]];
-            let own = usize::from(matches!(statement.resolved, Some(Statement::Functions(_))));
-            let followed =
-                statement.uses.iter().filter(|(_, lambdas)| *lambdas <= self.lambdas + own);
-            followed
-                .filter_map(|(local, _)| members.binary_search(owners.get(local)?).ok())
-                .collect::<Vec<_>>()
+            let outermost = self.lambdas + usize::from(statement.is_function());
+            let followed = |it: &Mention| {
+                let owner = *owners.get(&it.value).filter(|_| it.lambdas <= outermost)?;
+                members
+                    .binary_search(&owner)
+                    .ok()
+                    .filter(|_| it.called || !pending[owner].is_function())
+            };
+            statement.uses.iter().filter_map(followed).collect::<Vec<_>>()
         });
         let mut functions = Vec::new();
         for (index, &member) in members.iter().enumerate() {
@@ -223,7 +238,7 @@ impl Resolver<'_> {
                 Some(Statement::Let(pattern, annotation, value)) => {
                     // `x = x + 1` under an earlier `x` has been reported as defining it twice.
                     let hides = |&(local, hidden): &(LocalId, Option<LocalId>)| {
-                        hidden.is_some() && owners.get(&local) == Some(&member)
+                        hidden.is_some() && pending[member].binds.contains(&local)
                     };
                     if !self.bound.iter().any(hides) {
                         self.report(circular_local(pattern.span));
@@ -234,6 +249,18 @@ impl Resolver<'_> {
             }
         }
         sorted.push(Statement::Functions(functions));
+    }
+
+    /// As in Roc, a wrapped lambda is generic, so it too becomes a function.
+    fn generic(&mut self, statement: Statement) -> Statement {
+        match statement {
+            Statement::Let(Pattern { kind: PatternKind::Bind(local), .. }, annotation, value)
+                if is_wrapped_lambda(&value) =>
+            {
+                Statement::Functions(vec![self.delayed(local, annotation, value)])
+            }
+            other => other,
+        }
     }
 
     /// `x = value` as `x = |{}| value`.
@@ -261,12 +288,38 @@ impl Resolver<'_> {
             lambda: node(ExprKind::Lambda(vec![unit], Box::new(value)), span),
         }
     }
+}
 
-    fn locals_since(&self, mentioned: usize) -> Vec<(LocalId, usize)> {
-        let local = |mention: &Mention| match mention.value {
-            Value::Local(local) => Some((local, mention.lambdas)),
-            Value::Global(_) => None,
-        };
-        self.mentions[mentioned..].iter().filter_map(local).collect()
+impl Pending<'_> {
+    fn is_function(&self) -> bool {
+        matches!(self.resolved, Some(Statement::Functions(_)))
     }
+}
+
+fn owners(pending: &[Pending<'_>]) -> Owners {
+    let mut owners = Owners::default();
+    for (index, statement) in pending.iter().enumerate() {
+        owners.extend(statement.binds.iter().map(|&local| (Value::Local(local), index)));
+    }
+    owners
+}
+
+/// Moves to the end each function that uses something later. Sorting then puts it before its first
+/// use, and does not bring what it uses, with its effects, ahead of the statements in between.
+fn put_off_functions(pending: Vec<Pending<'_>>) -> Vec<Pending<'_>> {
+    let owners = owners(&pending);
+    let mut is_placed = vec![false; pending.len()];
+    let (mut placed, mut put_off) = (Vec::new(), Vec::new());
+    for (index, statement) in pending.into_iter().enumerate() {
+        let mut used = statement.uses.iter().filter_map(|it| owners.get(&it.value));
+        is_placed[index] = !statement.is_function() || used.all(|&it| it == index || is_placed[it]);
+        if is_placed[index] { &mut placed } else { &mut put_off }.push(statement);
+    }
+    placed.extend(put_off);
+    placed
+}
+
+fn is_wrapped_lambda(value: &Expr) -> bool {
+    let ExprKind::Wrap(_, inner) = &value.kind else { return false };
+    matches!(inner.kind, ExprKind::Lambda(..)) || is_wrapped_lambda(inner)
 }

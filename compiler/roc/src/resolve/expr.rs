@@ -150,8 +150,10 @@ impl Resolver<'_> {
             return opaque.map_or(ExprKind::Error, |opaque| ExprKind::Wrap(opaque, value));
         }
         let callee = self.boxed(callee);
-        if let (ExprKind::Global(_), Some(reference)) = (&callee.kind, self.references.last_mut()) {
-            reference.called = true;
+        match (&callee.kind, self.references.last_mut(), self.mentions.last_mut()) {
+            (ExprKind::Global(_), Some(reference), _) => reference.called = true,
+            (ExprKind::Local(_), _, Some(mention)) => mention.called = true,
+            _ => {}
         }
         let mut args = self.exprs(args);
         if args.is_empty() {

@@ -51,6 +51,7 @@ struct Mention {
     value: Value,
     /// How many lambdas are around it.
     lambdas: usize,
+    called: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -190,7 +191,7 @@ impl<'a> Resolver<'a> {
         let Some(qualifier) = path.module else {
             if let Some(&local) = self.locals.get(&name.symbol) {
                 self.program.locals[local].used = true;
-                self.mentions.push(Mention { value: Value::Local(local), lambdas: self.lambdas });
+                self.mention(Value::Local(local));
                 return node(ExprKind::Local(local), span);
             }
             let found = self.look_up(|scope| scope.values.get(&name.symbol));
@@ -213,8 +214,12 @@ impl<'a> Resolver<'a> {
         }
     }
 
+    fn mention(&mut self, value: Value) {
+        self.mentions.push(Mention { value, lambdas: self.lambdas, called: false });
+    }
+
     fn global(&mut self, target: GlobalId, span: Span) -> Expr {
-        self.mentions.push(Mention { value: Value::Global(target), lambdas: self.lambdas });
+        self.mention(Value::Global(target));
         let immediate = self.lambdas <= self.own_lambdas;
         self.references.push(Reference { target, immediate, called: false });
         node(ExprKind::Global(target), span)

@@ -92,8 +92,12 @@ place = |slots, slot|
 ## Records that the entry with this hash has moved.
 relocate : Slots, U64, U64, U64 -> Slots
 relocate = |slots, hash, from, to|
-    at = seek(slots, wrap(slots, hash), slot_for(hash, from))
+    at = slot_of(slots, hash, from)
     List.set_unsafe(slots, at, slot_for(hash, to))
+
+## The slot of the entry with this hash and position. Its key need not equal itself, and may be NaN.
+slot_of : Slots, U64, U64 -> U64
+slot_of = |slots, hash, position| seek(slots, wrap(slots, hash), slot_for(hash, position))
 
 seek : Slots, U64, U64 -> U64
 seek = |slots, at, wanted| if List.get_unsafe(slots, at) == wanted then at else seek(slots, after(slots, at), wanted)

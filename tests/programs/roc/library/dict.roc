@@ -37,6 +37,7 @@ tree = |leaves| Node(Dict.single("x", Node(Dict.single("y", Leaves(set(leaves)))
 keys = group("keys", [
     Set.len(set([set([1, 2]), set([2, 1]), set([])])) == 2, Set.len(set([[@Caseless("Ab")], [@Caseless("aB")], []])) == 2,
     Set.len(set([tree([1, 2]), tree([2, 1]), tree([1])])) == 2, Set.len(set([(1.5, 1u128, Bool.true), (1.50, 1, Bool.true)])) == 1,
+    Set.to_list(Set.drop_if(set([Num.nan_f64, 1, Num.nan_f64]), Num.is_nan)) == [1],
 ])
 
 # The model does what Dict is documented to do, slowly.
