@@ -7,7 +7,8 @@ use coil_source::{Diagnostic, Sources};
 use coil_types::{
     Recursion, Refusal, Syntax, check_recursion, live_parameters, strongly_connected_components,
 };
-use rustc_hash::{FxHashMap, FxHashSet};
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::program::{DeclarationId, Program};
 use crate::store::{Content, Head, Kinds, Ty};
@@ -15,6 +16,9 @@ use crate::written::{Variable, Written, WrittenKind};
 
 /// A declaration and the position of one of its parameters.
 type Parameter = (DeclarationId, usize);
+
+/// The declarations that the rule on recursion sees, which numbers them by their places here.
+type Batch = IndexSet<DeclarationId, FxBuildHasher>;
 
 /// A piece of type syntax, told from others by its address.
 #[derive(Clone, Copy)]
@@ -47,6 +51,12 @@ impl Program {
             });
             used
         });
+        for id in uses.iter().flatten().map(|&index| new[index]) {
+            if self.declarations[id].nominal.is_none() {
+                self.declarations[id].is_parameter =
+                    self.as_parameter(&self.declarations[id].body.ty);
+            }
+        }
         let mut recursive = Vec::new();
         let mut guarded = FxHashSet::default();
         for (index, &id) in new.iter().enumerate() {
@@ -57,7 +67,7 @@ impl Program {
                 let ty = self.representation(id, &vec![Ty::ERROR; parameters]);
                 self.refuse_bare_wrapping(id, ty, &mut guarded);
                 if uses.is_cyclic(index) {
-                    recursive.push((id, ty));
+                    recursive.push(id);
                 }
             }
         }
@@ -72,6 +82,34 @@ impl Program {
         let position = self.settled + index;
         (position < self.declarations.len())
             .then(|| DeclarationId::from_raw((position as u32).into()))
+    }
+
+    /// The parameter that a type is, once aliases are seen through.
+    fn as_parameter(&self, written: &Written) -> Option<usize> {
+        match &written.kind {
+            WrittenKind::Declared(id, args) => {
+                self.as_parameter(&args[self.declarations[*id].is_parameter?])
+            }
+            _ => parameter_of(written),
+        }
+    }
+
+    /// The new declarations, then the earlier aliases to which they pass their parameters.
+    fn batch(&self, new: &[DeclarationId]) -> Batch {
+        let (mut batch, mut next) = (Batch::from_iter(new.iter().copied()), 0);
+        while let Some(body) = batch.get_index(next).map(|&id| &self.declarations[id].body) {
+            body.ty.walk(&mut |written| {
+                if let WrittenKind::Declared(used, args) = &written.kind
+                    && !body.variables.is_empty()
+                    && !args.is_empty()
+                    && self.declarations[*used].nominal.is_none()
+                {
+                    batch.insert(*used);
+                }
+            });
+            next += 1;
+        }
+        batch
     }
 
     /// Gives each parameter the kinds and abilities that its uses need: in `Bag a : Dict a (Num b)`,
@@ -119,8 +157,9 @@ impl Program {
 
     /// Reports the recursive uses that `--recursion` does not allow, and empties their declarations.
     fn refuse_growth(&mut self, new: &[DeclarationId], sources: &Sources) {
+        let batch = self.batch(new);
         let bodies: Vec<Rc<Written>> =
-            new.iter().map(|&id| self.declarations[id].body.ty.clone()).collect();
+            batch.iter().map(|&id| self.declarations[id].body.ty.clone()).collect();
         let declare = |(&id, body): (&DeclarationId, _)| {
             let declaration = &self.declarations[id];
             let parameters = declaration.body.variables.len();
@@ -128,16 +167,17 @@ impl Program {
                 if declaration.nominal.is_some() { Role::Opaque(parameters) } else { Role::Plain };
             coil_types::Declaration { parameters, body: Term(Rc::as_ref(body), role) }
         };
-        let declarations: Vec<_> = new.iter().zip(&bodies).map(declare).collect();
+        let declarations: Vec<_> = batch.iter().zip(&bodies).map(declare).collect();
         if declarations.iter().all(|declaration| declaration.parameters == 0) {
             return;
         }
-        let first = self.settled;
-        for (&id, live) in new.iter().zip(live_parameters(&declarations, |term| term.view(first))) {
+        for (&id, live) in new.iter().zip(live_parameters(&declarations, |term| term.view(&batch)))
+        {
             let parameters = self.declarations[id].body.variables.iter_mut();
             parameters.zip(live).for_each(|(parameter, live)| parameter.is_phantom = !live);
         }
-        for refusal in check_recursion(self.recursion, &declarations, |term| term.view(first)) {
+        let refusals = check_recursion(self.recursion, &declarations, |term| term.view(&batch));
+        for refusal in refusals.into_iter().filter(|refusal| refusal.alias < new.len()) {
             self.diagnostics.push(self.explain_refusal(&refusal, new, sources));
             let span = refusal.at.0.span;
             self.declarations[new[refusal.alias]].body.ty =
@@ -234,8 +274,7 @@ fn substitute(term: &Written, args: &[String], sources: &Sources) -> String {
 }
 
 impl Term<'_> {
-    /// Declarations are numbered from the `first` that is being checked.
-    fn view(self, first: usize) -> Syntax<Self> {
+    fn view(self, batch: &Batch) -> Syntax<Self> {
         let Term(written, role) = self;
         let children = || written.children().into_iter().map(|it| Term(it, Role::Plain)).collect();
         match (role, &written.kind) {
@@ -245,8 +284,8 @@ impl Term<'_> {
             }
             (Role::Parameter(index), _) => Syntax::Parameter(index),
             _ if let Some(index) = parameter_of(written) => Syntax::Parameter(index),
-            (_, &WrittenKind::Declared(id, _)) if position(id) >= first => {
-                Syntax::Use { alias: position(id) - first, args: children() }
+            (_, &WrittenKind::Declared(id, _)) if let Some(alias) = batch.get_index_of(&id) => {
+                Syntax::Use { alias, args: children() }
             }
             _ => Syntax::Other(children()),
         }

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use coil_source::{Diagnostic, Sources, Span};
 use coil_types::{Components, strongly_connected_components};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::print::Printer;
 use crate::program::{DeclarationId, GlobalId, Program};
@@ -26,21 +26,28 @@ pub(crate) struct Group {
 const RULE: &str = "under `--recursion=nominal`, a type may recur only through an opaque type";
 
 impl Program {
-    /// Takes the declarations that mention themselves, with their expansions, and reports one
+    /// Takes the declarations that mention themselves, which have been expanded, and reports one
     /// alias of each cycle.
     pub(crate) fn refuse_recursive_aliases(
         &mut self,
-        recursive: &[(DeclarationId, Ty)],
+        recursive: &[DeclarationId],
         sources: &Sources,
     ) {
         let cycles = self.cycles();
         let mut reported = FxHashSet::default();
-        for &(id, ty) in recursive {
-            let (declaration, node) = (&self.declarations[id], self.store.resolve(ty).index());
-            if declaration.nominal.is_none()
+        // Any instance counts: `T a : [More a (T U8)]` only leads to the cycle of `T U8`.
+        let mut on_cycle = FxHashMap::default();
+        for instance in (0..self.store.len()).map(Ty::from_index) {
+            let node = self.store.resolve(instance).index();
+            if let Content::Alias { name: Some(id), .. } = self.store.content(instance)
                 && cycles.is_cyclic(node)
-                && reported.insert(cycles.component_of(node))
             {
+                on_cycle.entry(*id).or_insert(cycles.component_of(node));
+            }
+        }
+        for id in recursive {
+            if on_cycle.get(id).is_some_and(|&cycle| reported.insert(cycle)) {
+                let declaration = &self.declarations[*id];
                 let names = declaration.body.variables.iter().filter_map(|it| it.name);
                 let head: Vec<&str> = [declaration.name.symbol]
                     .into_iter()

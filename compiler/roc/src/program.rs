@@ -147,6 +147,8 @@ pub(crate) struct Declaration {
     /// For an opaque type, its name in canonical types.
     pub nominal: Option<Name>,
     pub body: Annotation,
+    /// For an alias that is just one of its parameters, as `Id a : a` is, which one.
+    pub is_parameter: Option<usize>,
     pub implements: Vec<Conformance>,
 }
 

@@ -18,6 +18,8 @@ use crate::written::{Variable, Written, WrittenEntry, WrittenKind};
 
 /// How many instances of aliases and opaque types with parameters one type may need.
 pub(crate) const MAX_INSTANCES: usize = 250_000;
+/// How many terms their bodies may have in all, so that wide aliases are refused as quickly as narrow ones.
+const MAX_TERMS: usize = 8_000_000;
 
 #[derive(Default)]
 pub(crate) struct Expansions {
@@ -36,6 +38,8 @@ enum Key {
     Row(RowKind, Vec<Entry>, Option<Ty>),
     /// An alias, or what an opaque type wraps.
     Instance(DeclarationId, Args),
+    /// An `as` in a declaration, and what it mentions from outside.
+    Recursive(Span, Args),
 }
 
 /// What an annotation is on.
@@ -127,6 +131,7 @@ struct Expander<'a> {
     /// Types that must be of certain kinds, and whether they are in an annotation.
     demands: Vec<(Ty, Kinds, Span, bool)>,
     instances: usize,
+    terms: usize,
     implied: Vec<Ty>,
 }
 
@@ -137,13 +142,27 @@ struct Frame<'a> {
     level: Level,
 }
 
+impl Frame<'_> {
+    /// What a type takes from this frame.
+    fn mentioned(&self, written: &Written) -> Args {
+        let mut mentioned = Args::new();
+        written.walk(&mut |part| match part.kind {
+            WrittenKind::Variable(index) => mentioned.push(self.variables[index]),
+            WrittenKind::Back(index) => mentioned.extend(self.binders.get(index).copied()),
+            _ => {}
+        });
+        mentioned
+    }
+}
+
 impl<'a> Expander<'a> {
     fn new(program: &'a mut Program, span: Span) -> Self {
         let (queue, unchecked, demands, implied) = Default::default();
-        Expander { program, span, queue, unchecked, demands, instances: 0, implied }
+        Expander { program, span, queue, unchecked, demands, instances: 0, terms: 0, implied }
     }
 
     fn build(&mut self, written: &Written, frame: &mut Frame<'_>, at: Position) -> Ty {
+        self.terms += usize::from(!at.in_annotation && !frame.variables.is_empty());
         match &written.kind {
             WrittenKind::Variable(index) => frame.variables[*index],
             WrittenKind::Back(index) => frame.binders.get(*index).copied().unwrap_or(Ty::ERROR),
@@ -160,18 +179,28 @@ impl<'a> Expander<'a> {
             WrittenKind::Row(kind, entries, rest) => {
                 self.row(*kind, entries, rest.as_deref(), frame, at)
             }
-            WrittenKind::Recursive(body) => {
-                let ty = self.program.store.add(Content::Error, frame.level);
-                frame.binders.push(ty);
-                let real = self.build(body, frame, at);
-                self.program
-                    .store
-                    .define(ty, Content::Alias { name: None, args: Args::new(), real });
-                self.unchecked.push((ty, written.span));
-                self.drain_in(at);
-                ty
-            }
+            WrittenKind::Recursive(body) => self.recursive(body, written.span, frame, at),
         }
+    }
+
+    fn recursive(&mut self, body: &Written, span: Span, frame: &mut Frame<'_>, at: Position) -> Ty {
+        let Program { store, expansions, .. } = self.program;
+        let new = store.add(Content::Error, frame.level);
+        let ty = match at.is_shared && !at.in_annotation {
+            true => {
+                *expansions.shared.entry(Key::Recursive(span, frame.mentioned(body))).or_insert(new)
+            }
+            false => new,
+        };
+        frame.binders.push(ty);
+        // Even a known body is built, since the names of the `as` in it are numbered in order.
+        let real = self.build(body, frame, at);
+        if ty == new {
+            self.program.store.define(ty, Content::Alias { name: None, args: Args::new(), real });
+            self.unchecked.push((ty, span));
+        }
+        self.drain_in(at);
+        ty
     }
 
     /// Builds a type that must be of these kinds.
@@ -225,6 +254,12 @@ impl<'a> Expander<'a> {
         if self.program.declarations[id].nominal.is_some() {
             return self.application(Head::Opaque(id), args, at);
         }
+        // A new node for the same argument would keep a recursive alias from coming round.
+        if let Some(index) =
+            self.program.declarations[id].is_parameter.filter(|_| !at.in_annotation)
+        {
+            return args[index];
+        }
         let instance = self.instance(id, args.clone());
         self.drain_in(at);
         if at.in_annotation { self.open(instance, &args, frame.level, at) } else { instance }
@@ -265,7 +300,8 @@ impl<'a> Expander<'a> {
             return ty;
         }
         self.instances += usize::from(!args.is_empty());
-        if expansions.exhausted || self.instances > MAX_INSTANCES || store.len() > MAX_NODES {
+        let is_large = self.instances > MAX_INSTANCES || self.terms > MAX_TERMS;
+        if expansions.exhausted || is_large || store.len() > MAX_NODES {
             self.give_up(id);
             return Ty::ERROR;
         }
@@ -278,9 +314,12 @@ impl<'a> Expander<'a> {
     fn give_up(&mut self, id: DeclarationId) {
         self.queue.clear();
         if !std::mem::replace(&mut self.program.expansions.exhausted, true) {
-            let limit = match self.instances > MAX_INSTANCES {
-                true => format!("the limit is {MAX_INSTANCES} instances of aliases in one type"),
-                false => format!("the limit is {MAX_NODES} nodes in the types of one program"),
+            let limit = if self.instances > MAX_INSTANCES {
+                format!("the limit is {MAX_INSTANCES} instances of aliases in one type")
+            } else if self.terms > MAX_TERMS {
+                format!("the limit is {MAX_TERMS} terms in the instances of aliases in one type")
+            } else {
+                format!("the limit is {MAX_NODES} nodes in the types of one program")
             };
             let error = Diagnostic::error(self.span, "this type is too large to expand")
                 .also(self.program.declarations[id].name.span, "the limit was passed in this alias")

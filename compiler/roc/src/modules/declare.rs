@@ -91,8 +91,14 @@ impl Program {
         let variables = parameters.iter().map(|it| Variable::new(Some(it.symbol))).collect();
         let ty = Rc::new(Written { kind: WrittenKind::Error, span: name.span });
         let body = Annotation { ty, variables };
-        let declaration =
-            Declaration { name, module, nominal: nominal.clone(), body, implements: vec![] };
+        let declaration = Declaration {
+            name,
+            module,
+            nominal: nominal.clone(),
+            body,
+            is_parameter: None,
+            implements: vec![],
+        };
         let id = self.declarations.alloc(declaration);
         self.nominals.extend(nominal.map(|nominal| (nominal, id)));
         TypeName::Declared(id)

@@ -1,0 +1,4 @@
+module [Id, Tagged]
+
+Id a : a
+Tagged a tag : a
