@@ -132,7 +132,12 @@ impl Evaluator {
             return result;
         }
         let outcome = if !self.definitions.contains_key(call.function) {
-            builtin::call(call.function, call.args, context.types)
+            match builtin::call(call.function, call.args, context.types) {
+                Err(Failure::Stuck) if self.needs_itself(&call, context.types) => {
+                    Err(Failure::Error(CIRCULAR.to_owned()))
+                }
+                outcome => outcome,
+            }
         } else if self.runaways.contains(call.function) {
             Ok(context.types.intern(Shape::Any))
         } else if self.running.contains(&key) {
@@ -163,6 +168,29 @@ impl Evaluator {
         };
         self.results.insert(key, result);
         result
+    }
+
+    /// Whether a call is its own argument, perhaps through built-in functions, which all look into theirs.
+    fn needs_itself(&self, call: &Call<'_>, types: &Types) -> bool {
+        let (mut seen, mut pending) = (FxHashSet::default(), call.args.to_vec());
+        while let Some(ty) = pending.pop() {
+            match types.shape(ty) {
+                _ if !seen.insert(ty) => {}
+                Shape::Application { function, args }
+                    if function == call.function && args == call.args =>
+                {
+                    return true;
+                }
+                Shape::Application { function, .. } if self.definitions.contains_key(function) => {}
+                Shape::Application { args: parts, .. }
+                | Shape::Union(parts)
+                | Shape::Intersection(parts) => {
+                    pending.extend(parts);
+                }
+                _ => {}
+            }
+        }
+        false
     }
 
     fn run(

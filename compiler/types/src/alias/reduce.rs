@@ -99,7 +99,11 @@ impl Run<'_> {
         let mut results = FxHashMap::default();
         loop {
             images = self.replace(&images, &results)?;
-            results = self.next_results(&images)?;
+            results = self.next_results(&images, true)?;
+            if results.is_empty() {
+                // What is left may be waiting for itself, as in `T = wrap<T>`.
+                results = self.next_results(&images, false)?;
+            }
             if results.is_empty() {
                 self.aliases.reducer.reduced.extend(members.into_iter().zip(images));
                 return Ok(());
@@ -107,8 +111,13 @@ impl Run<'_> {
         }
     }
 
-    /// The results of the lowest calls that `roots` reach and that have any.
-    fn next_results(&mut self, roots: &[TypeId]) -> Result<FxHashMap<TypeId, TypeId>, TypeError> {
+    /// The results of the lowest calls that `roots` reach and that have any. If `patient`, a call
+    /// is not made while it waits for another.
+    fn next_results(
+        &mut self,
+        roots: &[TypeId],
+        patient: bool,
+    ) -> Result<FxHashMap<TypeId, TypeId>, TypeError> {
         let mut results = FxHashMap::default();
         let mut component = None;
         for ty in self.unreduced(roots) {
@@ -116,7 +125,7 @@ impl Run<'_> {
             if component.replace(first) != Some(first) && !results.is_empty() {
                 break;
             }
-            if self.is_callable(ty) && !self.waits_for_call(ty) {
+            if self.is_callable(ty) && !(patient && self.waits_for_call(ty)) {
                 results.extend(self.ask(ty)?.map(|result| (ty, result)));
             }
         }

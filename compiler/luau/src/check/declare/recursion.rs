@@ -2,7 +2,7 @@
 
 use coil_source::{Diagnostic, Span};
 use coil_types::{
-    Declaration, Recursion, Refusal, Shape, Syntax, Variable, check_recursion,
+    Components, Declaration, Recursion, Refusal, Shape, Syntax, Variable, check_recursion,
     strongly_connected_components,
 };
 use indexmap::IndexMap;
@@ -34,12 +34,15 @@ impl Checker<'_, '_> {
         pending.reverse();
         while let Some(alias) = pending.pop() {
             if self.declarations.validated.insert(alias) {
-                let (parameters, body) = (self.parameters(alias), self.body(alias));
+                let member = self.member(alias);
                 self.report_problems(Some(alias));
-                let uses = self.uses(body);
-                pending.extend(uses.iter().map(|&(used, _)| used));
-                batch.insert(alias, Member { parameters, body, uses });
+                pending.extend(member.uses.iter().map(|&(used, _)| used));
+                batch.insert(alias, member);
             }
+        }
+        let (new, groups) = (batch.len(), groups(&batch));
+        if (0..new).any(|member| groups.is_cyclic(member)) {
+            self.add_earlier_generics(&mut batch);
         }
         let declarations: Vec<_> = (batch.values().enumerate())
             .map(|(index, member)| Declaration {
@@ -48,12 +51,35 @@ impl Checker<'_, '_> {
             })
             .collect();
         let view = |part| syntax(self.graph, &batch, part);
-        for refusal in check_recursion(self.options.recursion, &declarations, view) {
+        let refusals = check_recursion(self.options.recursion, &declarations, view);
+        for refusal in refusals.into_iter().filter(|refusal| refusal.alias < new) {
             let error = self.explain(&batch, &refusal);
             self.refuse(alias_at(&batch, refusal.alias), error);
         }
         if self.options.recursion == Recursion::Nominal {
-            self.refuse_cycles(&batch);
+            batch.truncate(new);
+            self.refuse_cycles(&batch, &groups);
+        }
+    }
+
+    fn member(&mut self, alias: AliasId) -> Member {
+        let (parameters, body) = (self.parameters(alias), self.body(alias));
+        Member { parameters, body, uses: self.uses(body) }
+    }
+
+    /// Whether `T<Maybe<a>>` grows depends on `Maybe`, even if that has been validated before.
+    fn add_earlier_generics(&mut self, batch: &mut Batch) {
+        let mut pending: Vec<AliasId> = batch.keys().copied().collect();
+        while let Some(user) = pending.pop() {
+            if batch[&user].parameters.is_empty() {
+                continue;
+            }
+            for (used, _) in batch[&user].uses.clone() {
+                if !batch.contains_key(&used) && !self.parameters(used).is_empty() {
+                    batch.insert(used, self.member(used));
+                    pending.push(used);
+                }
+            }
         }
     }
 
@@ -113,10 +139,7 @@ impl Checker<'_, '_> {
     }
 
     /// Luau has no nominal types, so no cycle passes through one.
-    fn refuse_cycles(&mut self, batch: &Batch) {
-        let used =
-            |member: usize| batch[member].uses.iter().filter_map(|(a, _)| batch.get_index_of(a));
-        let groups = strongly_connected_components(batch.len(), used);
+    fn refuse_cycles(&mut self, batch: &Batch, groups: &Components) {
         for &first in groups.iter().filter_map(|group| group.iter().min()) {
             let Some((&alias, member)) = batch.get_index(first) else { continue };
             let in_group = |index| groups.component_of(index) == groups.component_of(first);
@@ -134,12 +157,23 @@ impl Checker<'_, '_> {
     }
 }
 
+/// The sets of members that use each other.
+fn groups(batch: &Batch) -> Components {
+    let used = |member: usize| batch[member].uses.iter().filter_map(|(a, _)| batch.get_index_of(a));
+    strongly_connected_components(batch.len(), used)
+}
+
 fn alias_at(batch: &Batch, member: usize) -> AliasId {
     *batch.get_index(member).expect("the rule names only members of the batch").0
 }
 
-fn syntax(graph: &Graph, batch: &Batch, (member, ty): Part) -> Syntax<Part> {
+fn syntax(graph: &mut Graph, batch: &Batch, (member, ty): Part) -> Syntax<Part> {
     let children = graph.children(ty).into_iter().map(|child| (member, child)).collect();
+    let parameters = &batch[member].parameters;
+    // A generic function's variable is a new one each time round, so a union that gathers them grows.
+    let gathers = !parameters.is_empty()
+        && matches!(graph.shape(ty), Some(Shape::Union(_)))
+        && graph.free_variables(ty).iter().any(|free| !parameters.contains(free));
     match (graph.node(ty), graph.shape(ty)) {
         // What `typeof` found may be cyclic. The budget on instances bounds any growth through it.
         _ if graph.is_mutable(ty) => Syntax::Other(vec![]),
@@ -148,10 +182,10 @@ fn syntax(graph: &Graph, batch: &Batch, (member, ty): Part) -> Syntax<Part> {
             None => Syntax::Other(children),
         },
         (_, Some(Shape::Variable(variable))) => {
-            let index = batch[member].parameters.iter().position(|own| own == variable);
+            let index = parameters.iter().position(|own| own == variable);
             index.map_or(Syntax::Other(vec![]), Syntax::Parameter)
         }
-        (_, Some(Shape::Union(_))) => Syntax::Union(children),
+        (_, Some(Shape::Union(_))) if !gathers => Syntax::Union(children),
         _ => Syntax::Other(children),
     }
 }
