@@ -283,6 +283,31 @@ fn diagnostics_come_as_json_with_columns_in_characters() {
 }
 
 #[test]
+fn standard_error_holds_only_json_when_that_is_asked_for() {
+    let folder = Folder::new();
+    folder.write("a.roc", "module []\n\nexpect dbg(1) == 1\nexpect\n    n = 2\n    n == 3\n");
+    let said = |args: &[&str], status| -> Vec<Value> {
+        let ran = folder.coil(&[args, &["a.roc", "--message-format", "json"]].concat());
+        ran.exits(status).stderr.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+    };
+    let tests = said(&["test"], 1);
+    assert_eq!([&tests[0]["severity"], &tests[1]["severity"]], ["warning", "error"]);
+    assert_eq!((&tests[1]["line"], &tests[1]["notes"][1]), (&4.into(), &"n = 2".into()));
+    assert_eq!(said(&["check", "--timings"], 0)[0]["phase"], "check");
+    let wrong = said(&["build", "--target", "riscv64"], 2);
+    assert!(wrong[0]["message"].as_str().unwrap().contains("`riscv64` is not supported"));
+}
+
+#[test]
+fn a_binary_never_takes_the_name_of_a_source_file() {
+    let folder = Folder::new();
+    let other = folder.write("a.luau", "print(1)");
+    folder.write("a.luau.luau", "print(2)");
+    assert!(folder.coil(&["build", "a.luau.luau"]).exits(2).stderr.contains("a source file"));
+    assert_eq!(fs::read_to_string(other).unwrap(), "print(1)");
+}
+
+#[test]
 fn a_file_reads_the_same_however_it_was_saved() {
     let folder = project();
     let windows = format!("\u{FEFF}{}", HELLO.replace('\n', "\r\n"));

@@ -44,6 +44,7 @@ pub(crate) fn run(args: &Build, session: &mut Session) -> Outcome {
     files.extend(header.map(|bytes| (output.with_extension("h"), bytes)));
     files.extend(args.depfile.clone().map(|path| (path, make_rule(&output, &inputs))));
     refuse_clashes(&files, &inputs)?;
+    refuse_source_name(&output, listing.is_some())?;
 
     signals::postpone();
     let is_binary = args.emit.is_none() && !args.lib;
@@ -112,6 +113,18 @@ fn refuse_clashes(files: &[(PathBuf, Vec<u8>)], inputs: &[PathBuf]) -> Outcome {
         }
     }
     Ok(())
+}
+
+/// Such a name is a slip that would destroy a source file, even one that this build has not read.
+fn refuse_source_name(output: &Path, is_text: bool) -> Outcome {
+    match output.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
+        "coil" if is_text => Ok(()),
+        "roc" | "luau" | "lua" | "coil" => Err(Failure::Usage(format!(
+            "will not write `{}`: that is the name of a source file; choose another with `-o`",
+            output.display()
+        ))),
+        _ => Ok(()),
+    }
 }
 
 /// `output: inputs`, escaped as both make and ninja read it.

@@ -15,8 +15,9 @@ use std::process::ExitCode;
 use std::thread;
 
 use clap::{CommandFactory, Parser};
+use coil::source::{Diagnostic, Sources};
 
-use args::{Cli, Command};
+use args::{Cli, Command, MessageFormat};
 use session::Session;
 
 /// Front ends recurse over syntax, up to their nesting limits. Pages take memory only once they are touched.
@@ -33,7 +34,7 @@ enum Failure {
 type Outcome<T = ()> = Result<T, Failure>;
 
 fn main() -> ExitCode {
-    let cli = Cli::parse();
+    let cli = Cli::try_parse().unwrap_or_else(|error| refuse_call(&error));
     signals::install();
     let status = thread::scope(|scope| {
         let spawn =
@@ -48,6 +49,24 @@ fn main() -> ExitCode {
     status.into()
 }
 
+/// Ends a call that could not be parsed, or that asks for help. A tool that wants JSON gets it even then.
+fn refuse_call(error: &clap::Error) -> ! {
+    let words: Vec<_> = std::env::args_os().take_while(|word| word != "--").collect();
+    let wants_json = words.iter().any(|word| word == "--message-format=json")
+        || words.windows(2).any(|pair| pair == ["--message-format", "json"]);
+    if !wants_json || !error.use_stderr() {
+        error.exit();
+    }
+    let text = error.to_string();
+    let message = text.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default();
+    diagnostics::write(
+        &[Diagnostic::unplaced(message)],
+        &Sources::new(coil::Disk),
+        MessageFormat::Json,
+    );
+    std::process::exit(error.exit_code())
+}
+
 fn run(cli: &Cli) -> u8 {
     let mut session = Session::new(&cli.common);
     let outcome = dispatch(&cli.command, &mut session);
@@ -56,7 +75,7 @@ fn run(cli: &Cli) -> u8 {
         Ok(()) => 0,
         Err(Failure::Input) => 1,
         Err(Failure::Usage(message)) => {
-            session.diagnostics.push(coil::source::Diagnostic::unplaced(message));
+            session.diagnostics.push(Diagnostic::unplaced(message));
             2
         }
     };

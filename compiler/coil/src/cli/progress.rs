@@ -13,6 +13,7 @@ const CLEAR_LINE: &str = "\r\x1b[K";
 pub(crate) struct Progress {
     state: Arc<Mutex<State>>,
     timings: bool,
+    for_people: bool,
 }
 
 #[derive(Default)]
@@ -38,7 +39,7 @@ impl Progress {
                 }
             });
         }
-        Self { state, timings }
+        Self { state, timings, for_people }
     }
 
     pub(crate) fn enter(&self, phase: &str) {
@@ -60,7 +61,14 @@ impl Progress {
         let ends = phases.iter().skip(1).map(|&(_, next)| next).chain([end]);
         let rows = phases.iter().zip(ends).map(|((name, from), to)| (name.as_str(), to - *from));
         for (name, took) in rows.chain([("total", end - start)]) {
-            let _ = writeln!(io::stderr(), "{name:<9}{:>10.1} ms", took.as_secs_f64() * 1000.0);
+            let milliseconds = took.as_micros() as f64 / 1000.0;
+            let row = match self.for_people {
+                true => format!("{name:<9}{milliseconds:>10.1} ms"),
+                false => {
+                    serde_json::json!({ "phase": name, "milliseconds": milliseconds }).to_string()
+                }
+            };
+            let _ = writeln!(io::stderr(), "{row}");
         }
     }
 }

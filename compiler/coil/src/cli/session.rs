@@ -19,7 +19,7 @@ pub(crate) struct Session {
     /// Not yet reported.
     pub(crate) diagnostics: Vec<Diagnostic>,
     options: Options,
-    format: MessageFormat,
+    pub(crate) format: MessageFormat,
     progress: Progress,
     root: Option<FileId>,
 }
@@ -115,11 +115,11 @@ impl Session {
     }
 
     /// A line of a file that the program names relative to the root's folder.
-    fn span_of_line(&mut self, file: &str, line: u32) -> Option<Span> {
+    pub(crate) fn span_of_line(&mut self, file: &str, line: u32) -> Option<Span> {
         let path = self.sources.path(self.root?).parent()?.join(file);
         let file = self.sources.load(&path).ok()?;
         let mut lines = self.sources.text(file).split_inclusive('\n');
-        let start: usize = lines.by_ref().take(line as usize - 1).map(str::len).sum();
+        let start: usize = lines.by_ref().take(line.checked_sub(1)? as usize).map(str::len).sum();
         let text = lines.next()?;
         let indent = text.len() - text.trim_start().len();
         Some(Span::new(file, start + indent, start + indent + text.trim().len()))

@@ -2,6 +2,7 @@
 
 use coil::layout::{COUNT_SIZE, Cell, InlineVariant, Layout, Layouts, Repr, TagValues};
 use coil::types::{Shape, TypeId, Types};
+use rustc_hash::FxHashMap;
 
 use super::model::{Role, Span};
 use super::parts::{self, Typed, join_path};
@@ -20,6 +21,8 @@ pub(super) struct Mapper<'a> {
     pub(super) types: &'a mut Types,
     pub(super) layouts: &'a Layouts,
     pub(super) printer: Printer<'a>,
+    /// What each slot of a type may point to. Every cell of a wide union may hold that union again.
+    pub(super) targets: FxHashMap<(TypeId, usize), Vec<String>>,
 }
 
 impl Mapper<'_> {
@@ -89,7 +92,7 @@ impl Mapper<'_> {
         Some(spans)
     }
 
-    fn leaf(&self, path: &str, ty: Typed) -> Vec<Span> {
+    fn leaf(&mut self, path: &str, ty: Typed) -> Vec<Span> {
         let Some(layout) = self.layouts.try_get(ty.stored) else { return Vec::new() };
         let name = self.printer.brief(self.types, ty.source);
         let searched = layout.counted && layout.slots.len() <= MAX_POINTER_SEARCH;
@@ -107,7 +110,14 @@ impl Mapper<'_> {
     }
 
     /// The fingerprints of the types whose cells a slot may point to.
-    fn targets(&self, ty: TypeId, slot: usize) -> Vec<String> {
+    fn targets(&mut self, ty: TypeId, slot: usize) -> Vec<String> {
+        if !self.targets.contains_key(&(ty, slot)) {
+            self.targets.insert((ty, slot), self.search_targets(ty, slot));
+        }
+        self.targets[&(ty, slot)].clone()
+    }
+
+    fn search_targets(&self, ty: TypeId, slot: usize) -> Vec<String> {
         let mut found = Vec::new();
         let mut pending = vec![(ty, slot)];
         for _ in 0..MAX_POINTER_SEARCH {

@@ -53,7 +53,7 @@ impl Inspector<'_> {
         if self.syntax == Syntax::Luau {
             parts.retain(|part| !is_foreign(types, *part));
         }
-        let mut mapper = Mapper { types, layouts, printer };
+        let mut mapper = Mapper { types, layouts, printer, targets: Default::default() };
 
         let (summary, layout) = (layouts.summary(root.stored), layouts.try_get(root.stored));
         let cells: Vec<Cell> = parts.iter().flat_map(|&part| cells(&mut mapper, part)).collect();
