@@ -18,8 +18,8 @@ use crate::written::{Variable, Written, WrittenEntry, WrittenKind};
 
 /// How many instances of aliases and opaque types with parameters one type may need.
 pub(crate) const MAX_INSTANCES: usize = 250_000;
-/// How many terms their bodies may have in all, so that wide aliases are refused as quickly as narrow ones.
-const MAX_TERMS: usize = 8_000_000;
+/// How many terms their bodies may have in all, since one body can be long.
+pub(crate) const MAX_TERMS: usize = 8_000_000;
 
 #[derive(Default)]
 pub(crate) struct Expansions {
@@ -30,6 +30,8 @@ pub(crate) struct Expansions {
     has_optional: bool,
     /// Whether the limit on instances has been reported.
     exhausted: bool,
+    /// How many terms have been built for instances with arguments.
+    pub terms: usize,
 }
 
 #[derive(PartialEq, Eq, Hash)]
@@ -131,7 +133,8 @@ struct Expander<'a> {
     /// Types that must be of certain kinds, and whether they are in an annotation.
     demands: Vec<(Ty, Kinds, Span, bool)>,
     instances: usize,
-    terms: usize,
+    /// The count of terms when this expansion began.
+    first_term: usize,
     implied: Vec<Ty>,
 }
 
@@ -158,11 +161,13 @@ impl Frame<'_> {
 impl<'a> Expander<'a> {
     fn new(program: &'a mut Program, span: Span) -> Self {
         let (queue, unchecked, demands, implied) = Default::default();
-        Expander { program, span, queue, unchecked, demands, instances: 0, terms: 0, implied }
+        let first_term = program.expansions.terms;
+        Expander { program, span, queue, unchecked, demands, instances: 0, first_term, implied }
     }
 
     fn build(&mut self, written: &Written, frame: &mut Frame<'_>, at: Position) -> Ty {
-        self.terms += usize::from(!at.in_annotation && !frame.variables.is_empty());
+        self.program.expansions.terms +=
+            usize::from(!at.in_annotation && !frame.variables.is_empty());
         match &written.kind {
             WrittenKind::Variable(index) => frame.variables[*index],
             WrittenKind::Back(index) => frame.binders.get(*index).copied().unwrap_or(Ty::ERROR),
@@ -300,9 +305,18 @@ impl<'a> Expander<'a> {
             return ty;
         }
         self.instances += usize::from(!args.is_empty());
-        let is_large = self.instances > MAX_INSTANCES || self.terms > MAX_TERMS;
-        if expansions.exhausted || is_large || store.len() > MAX_NODES {
-            self.give_up(id);
+        let limits = [
+            (self.instances, MAX_INSTANCES, "instances of aliases in one type"),
+            (
+                expansions.terms - self.first_term,
+                MAX_TERMS,
+                "terms in the instances of aliases in one type",
+            ),
+            (store.len(), MAX_NODES, "nodes in the types of one program"),
+        ];
+        let passed = limits.iter().find(|(count, limit, _)| expansions.exhausted || count > limit);
+        if let Some((_, limit, what)) = passed {
+            self.give_up(id, format!("the limit is {limit} {what}"));
             return Ty::ERROR;
         }
         let ty = store.add(Content::Error, store.highest_level(args.iter().copied()));
@@ -311,16 +325,9 @@ impl<'a> Expander<'a> {
         ty
     }
 
-    fn give_up(&mut self, id: DeclarationId) {
+    fn give_up(&mut self, id: DeclarationId, limit: String) {
         self.queue.clear();
         if !std::mem::replace(&mut self.program.expansions.exhausted, true) {
-            let limit = if self.instances > MAX_INSTANCES {
-                format!("the limit is {MAX_INSTANCES} instances of aliases in one type")
-            } else if self.terms > MAX_TERMS {
-                format!("the limit is {MAX_TERMS} terms in the instances of aliases in one type")
-            } else {
-                format!("the limit is {MAX_NODES} nodes in the types of one program")
-            };
             let error = Diagnostic::error(self.span, "this type is too large to expand")
                 .also(self.program.declarations[id].name.span, "the limit was passed in this alias")
                 .note(limit);

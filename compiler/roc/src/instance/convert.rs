@@ -11,7 +11,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use super::{DEC, Entries, Substitution, entries_of, row_shape};
-use crate::expand::MAX_INSTANCES;
+use crate::expand::{MAX_INSTANCES, MAX_TERMS};
 use crate::print::Printer;
 use crate::program::Program;
 use crate::store::{Content, GENERIC, Head, Number, RowKind, Ty};
@@ -75,6 +75,8 @@ struct Conversion<'a> {
     /// Whether the node in hand has looked at a generic variable, or at a node that depends on one.
     depends: bool,
     opaque_instances: usize,
+    /// The count of expanded terms when this conversion began.
+    first_term: usize,
     /// Keeps aliases as nodes, and converts again what is known.
     is_verbatim: bool,
 }
@@ -95,6 +97,7 @@ impl<'a> Conversion<'a> {
     ) -> Self {
         let pending = IndexSet::default();
         Conversion {
+            first_term: program.expansions.terms,
             program,
             substitution,
             types,
@@ -205,6 +208,10 @@ impl<'a> Conversion<'a> {
                 self.opaque_instances += usize::from(!args.is_empty());
                 if self.opaque_instances > MAX_INSTANCES {
                     return Err(too_many_instances());
+                }
+                if self.program.expansions.terms - self.first_term > MAX_TERMS {
+                    let what = "terms in the instances of generic types";
+                    return Err(TypeErrorKind::TooLarge { what, limit: MAX_TERMS }.into());
                 }
                 let repr = self.program.representation(opaque, args);
                 let name = self.program.declarations[opaque].nominal.clone().unwrap_or_default();
