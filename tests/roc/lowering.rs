@@ -72,6 +72,28 @@ fn endless_specialization_is_refused_at_its_place() {
     assert!(said.contains("main.roc:") && said.contains("limit of 20000"), "{said}");
 }
 
+#[test]
+fn a_wide_opaque_type_with_too_many_instances_is_refused() {
+    let step = |n| format!("T{} a := [V {}(T{n} [A a]) (T{n} [B a])]\n", n + 1, "a ".repeat(500));
+    let types =
+        (0..39).map(step).collect::<String>() + "T0 a := a\nnone : List (T39 U8)\nnone = []";
+    let said = refusal(&app(&types, "none"));
+    assert!(said.contains("main.roc:") && said.contains("8000000 terms"), "{said}");
+}
+
+#[test]
+fn a_module_named_like_a_built_in_one_keeps_its_own_types_and_members() {
+    let folder = Folder::new();
+    let source = "Same implements
+    is_eq : a, a -> Str where a implements Same
+Bit := U8 implements [Inspect]
+expect List.map([], |x| is_eq(x, x)) == []
+expect Inspect.to_str(@Bit(1)) == \"(@Bit 1)\"
+";
+    folder.write("Bool.roc", source);
+    folder.coil(&["test", "Bool.roc"]).exits(0);
+}
+
 /// Each row tests its own pair of columns, so a plain decision tree would have 2^24 leaves.
 #[test]
 fn a_match_grows_no_faster_than_its_source() {

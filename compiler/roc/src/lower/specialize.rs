@@ -207,14 +207,16 @@ impl Lowering<'_> {
 
     fn member(&mut self, member: GlobalId, name: &str, ty: TypeId) -> Lowered<Resolved> {
         let subject = self.roc.subject(member, ty, self.context.types);
-        let derived = match (self.roc.implementation(member, subject, self.context.types), name) {
+        let built_in = Some(name).filter(|_| self.roc.is_built_in(self.roc.globals[member].module));
+        let derived = match (self.roc.implementation(member, subject, self.context.types), built_in)
+        {
             (Implementation::Custom(global), _) => return self.resolve(global, ty),
-            (_, "Bool.is_eq") if !self.has_custom_equality(subject) => {
+            (_, Some("Bool.is_eq")) if !self.has_custom_equality(subject) => {
                 return Ok(Resolved::Primitive(Primitive::Op(Op::Equal)));
             }
-            (_, "Bool.is_eq") => Derived::Equal,
-            (_, "Hash.hash") => self.derived_hash(ty),
-            (_, "Inspect.to_inspector") => Derived::Inspector,
+            (_, Some("Bool.is_eq")) => Derived::Equal,
+            (_, Some("Hash.hash")) => self.derived_hash(ty),
+            (_, Some("Inspect.to_inspector")) => Derived::Inspector,
             _ if matches!(self.shape(ty), Shape::Function { .. }) => {
                 return Ok(Resolved::Function(self.generated(Generated::Absent, ty)));
             }

@@ -153,7 +153,8 @@ impl Body<'_, '_> {
     }
 }
 
-/// `Module.Name` as `@Name`.
+/// `Module.Name`, or a namesake such as `Module.Name#2`, as `@Name`.
 fn wrapper_name(name: &str) -> String {
-    format!("@{}", name.rsplit('.').next().unwrap_or(name))
+    let last = name.rsplit('.').next().unwrap_or(name);
+    format!("@{}", last.split('#').next().unwrap_or(last))
 }
