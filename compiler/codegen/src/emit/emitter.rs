@@ -179,6 +179,13 @@ impl<'a> Emitter<'a> {
         self.b.ins().load(ty, flags, address, offset)
     }
 
+    /// Loads several items of a sequence as one word.
+    pub(super) fn load_unaligned(&mut self, ty: Type, address: Value) -> Value {
+        let region = self.flags(Region::Body).alias_region();
+        let flags = MemFlagsData::new().with_notrap().with_alias_region(region);
+        self.b.ins().load(ty, flags, address, 0)
+    }
+
     pub(super) fn store(&mut self, value: Value, region: Region, address: Value, offset: i32) {
         if !self.unspecified.contains(&value) {
             let flags = self.flags(region);

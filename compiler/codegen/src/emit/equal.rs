@@ -15,7 +15,8 @@ use super::emitter::{Emitter, Region, Slots, signature};
 use super::sequence::View;
 use crate::symbol::{Code, Symbol};
 
-/// Up to this many bytes are compared one by one.
+/// Up to this many bytes are compared without a call: as two words of 4, which may overlap, or
+/// one by one if they are fewer.
 const MOST_INLINE_BYTES: u64 = 8;
 const FUEL: Symbol = Symbol::RuntimeData("coil_equal_fuel");
 
@@ -220,14 +221,22 @@ impl Emitter<'_> {
         self.leave_if(is_identical, done);
         let is_long = self.compare(IntCC::UnsignedGreaterThan, size, MOST_INLINE_BYTES);
         self.leave_if(is_long, long);
-        let zero = self.constant(I64, 0);
-        self.for_each(zero, size, |this, index| {
+        let require_same_at = |this: &mut Self, ty, index| {
             let [left, right] = starts.map(|start| {
                 let address = this.b.ins().iadd(start, index);
-                this.load(I8, Region::Body, address, 0)
+                this.load_unaligned(ty, address)
             });
             this.require_same_bits(left, right, verdicts);
-        });
+        };
+        let (zero, tiny) = (self.constant(I64, 0), self.b.create_block());
+        let is_tiny = self.compare(IntCC::UnsignedLessThan, size, 4);
+        self.leave_if(is_tiny, tiny);
+        for index in [self.offset(size, -4), zero] {
+            require_same_at(self, I32, index);
+        }
+        self.jump(done, &[]);
+        self.b.switch_to_block(tiny);
+        self.for_each(zero, size, |this, index| require_same_at(this, I8, index));
         self.jump(done, &[]);
         self.b.switch_to_block(long);
         let order = self.call_runtime("memcmp", &[starts[0], starts[1], size], &[I32]);
