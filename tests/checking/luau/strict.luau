@@ -94,3 +94,28 @@ local function relax(best: { [string]: number? }, edge: { to: string }, stack: {
 		print(best[edge.to] + 1) -- wrong
 	end
 end
+
+-- A method whose `self` has no annotation need only suit its own class.
+do
+	type Sum = { add: (self: Sum, n: number) -> Sum, get: (self: Sum) -> number }
+	local Total = {}
+	Total.__index = Total
+	function Total:add(n: number) self.total += n; return self end
+	function Total:get() return self.total end
+	local sum: Sum = setmetatable({ total = 0 }, Total)
+	local empty: Sum = setmetatable({}, Total) -- wrong
+
+	type Total = typeof(setmetatable({} :: { total: number }, Total))
+	local function items(total: Total): { number } return total end -- wrong
+
+	local function both<T>(first: (T) -> (), second: (T) -> ()) end
+	both(function(a: Sum) end, function(b) print(b:get()) end)
+	both(function(a: Sum) end, function(b) print(b:count()) end) -- wrong
+end
+
+type function record(name)
+	return types.newtable({ [name] = types.number })
+end
+local function zero<K>(name: K & string): record<K> return { [name] = 0 } :: any end
+print(zero("width").width + 1)
+print(zero("width").height) -- wrong

@@ -299,11 +299,23 @@ impl Checker<'_, '_> {
     ) -> Outcome<()> {
         let hint = (!self.is_unchecked(place)).then_some(place);
         let (ty, expr) = (self.argument(call, position, hint), call.args[position].0);
+        let ty = self.exact_literal(ty, place).unwrap_or(ty);
         if let Some(error) = self.misfit(expr, ty, place, lenient) {
             return Err(Box::new(error));
         }
         self.note_holder(expr, place);
         Ok(())
+    }
+
+    /// The singleton of a literal that is given for a constrained generic, such as `K & keyof<T>`.
+    fn exact_literal(&mut self, literal: Ty, place: Ty) -> Option<Ty> {
+        let value = self.graph.value(literal)?.clone();
+        let Shape::Intersection(parts) = self.graph.shape(self.graph.follow(place))? else {
+            return None;
+        };
+        let is_constrained = parts.iter().any(|&part| self.is_cell(part))
+            && self.graph.origin(self.graph.follow(place)) == Origin::Written;
+        is_constrained.then(|| self.graph.written(Shape::Singleton(value)))
     }
 
     fn argument(&mut self, call: &mut Call, position: usize, hint: Option<Ty>) -> Ty {

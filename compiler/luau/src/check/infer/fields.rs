@@ -59,7 +59,7 @@ impl Checker<'_, '_> {
     }
 
     /// A field of the metatable of a type.
-    pub(super) fn metamethod(&mut self, ty: Ty, name: &str) -> Option<Ty> {
+    pub(in crate::check) fn metamethod(&mut self, ty: Ty, name: &str) -> Option<Ty> {
         let ty = self.view(ty);
         if let Some(Shape::Intersection(parts)) = self.graph.shape(ty).cloned() {
             let mut parts = parts.into_iter();

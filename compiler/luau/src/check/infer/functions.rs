@@ -10,7 +10,7 @@ use super::{Frame, unchecked_values};
 use crate::ast::{ExprId, ExprKind, FunctionId, LocalId, Mode};
 use crate::check::Checker;
 use crate::check::relate::{Kinds, Surplus};
-use crate::graph::{Origin, Ty};
+use crate::graph::{Node, Origin, Ty};
 
 impl Checker<'_, '_> {
     /// Checks a function, and gives its type.
@@ -212,16 +212,17 @@ impl Checker<'_, '_> {
         let mut items = vec![];
         for (position, &param) in self.ast[id].params.iter().enumerate() {
             let annotation = self.annotation(param);
-            let (place, value) =
-                match (annotation, expected.map(|expected| self.nth(expected, position))) {
-                    (Some(ty), _) => (ty, ty),
-                    (None, Some(Ty::NIL)) => (Ty::UNCHECKED, Ty::UNCHECKED),
-                    (None, Some(ty)) => (ty, ty),
-                    (None, None) if self.code.mode == Mode::NonStrict => {
-                        (Ty::UNCHECKED, Ty::UNCHECKED)
-                    }
-                    (None, None) => self.new_input(self.code.frame.owner, 0),
-                };
+            let given = expected.map(|expected| {
+                let bound = expected.items.get(position).and_then(|&item| self.only_bound(item));
+                bound.unwrap_or_else(|| self.nth(expected, position))
+            });
+            let (place, value) = match (annotation, given) {
+                (Some(ty), _) => (ty, ty),
+                (None, Some(Ty::NIL)) => (Ty::UNCHECKED, Ty::UNCHECKED),
+                (None, Some(ty)) => (ty, ty),
+                (None, None) if self.code.mode == Mode::NonStrict => (Ty::UNCHECKED, Ty::UNCHECKED),
+                (None, None) => self.new_input(self.code.frame.owner, 0),
+            };
             self.initialize(param, annotation, value, None);
             items.push(place);
         }
@@ -229,6 +230,18 @@ impl Checker<'_, '_> {
         let tail = self.parameter_tail(id, rest.map(|expected| expected.tail));
         self.code.frame.varargs = tail;
         Pack { items, tail }
+    }
+
+    /// The written type that a generic must fit, if nothing else is known of it. That is the case of
+    /// `T` in the second argument of `lens(function(user: User) ... end, function(user) ... end)`.
+    fn only_bound(&mut self, generic: Ty) -> Option<Ty> {
+        let Node::Cell { lower: Ty::NEVER, uppers } = self.graph.node(self.graph.follow(generic))
+        else {
+            return None;
+        };
+        let &[bound] = &uppers[..] else { return None };
+        let viewed = self.view(bound);
+        (self.graph.origin(viewed) == Origin::Written && viewed != Ty::UNKNOWN).then_some(bound)
     }
 
     fn parameter_tail(&mut self, id: FunctionId, expected: Option<Tail<Ty>>) -> Tail<Ty> {

@@ -69,7 +69,7 @@ impl Checker<'_, '_> {
         result
     }
 
-    fn flat_parts(&mut self, ty: Ty) -> Vec<Ty> {
+    pub(super) fn flat_parts(&mut self, ty: Ty) -> Vec<Ty> {
         let (mut parts, mut pending, mut seen) = (vec![], vec![ty], FxHashSet::default());
         while let Some(part) = pending.pop().map(|part| self.unfold(part)) {
             match self.graph.shape(part) {

@@ -79,7 +79,10 @@ impl Checker<'_, '_> {
                 _ => self.lookup(sub, name),
             };
             match found {
-                Some(found) => search.descend(goal, Step::Field(name.clone()), found, place),
+                Some(found) => {
+                    let place = self.method_for(sub, sup, found, place).unwrap_or(place);
+                    search.descend(goal, Step::Field(name.clone()), found, place);
+                }
                 None if own.is_some() => return Err(Clash::Access(name.clone(), "read")),
                 None if is_inferred && self.may_be_added(sub, name, is_demand, goal.lenient) => {}
                 None if (is_inferred
@@ -101,6 +104,21 @@ impl Checker<'_, '_> {
             _ => {}
         }
         Ok(())
+    }
+
+    /// What an interface's `(self: Shape) -> number` asks of a method whose `self` has no annotation:
+    /// that it suits the table that has it, not every `Shape`.
+    fn method_for(&mut self, table: Ty, interface: Ty, method: Ty, place: Ty) -> Option<Ty> {
+        let (method, place) = (self.view(method), self.view(place));
+        let own_self = self.flat_parts(*self.graph.signature(method)?.params.items.first()?);
+        if own_self.iter().all(|&part| self.graph.origin(part) != Origin::Usage) {
+            return None;
+        }
+        let mut wanted = self.graph.signature(place)?.clone();
+        let receiver = std::mem::replace(wanted.params.items.first_mut()?, table);
+        let is_method =
+            self.view(receiver) == interface || self.flat_parts(receiver).contains(&interface);
+        is_method.then(|| self.graph.new_signature(wanted, self.graph.origin(place)))
     }
 
     /// Notes that an inferred table now has a holder who may write any member of a union to it.
@@ -159,7 +177,9 @@ impl Checker<'_, '_> {
                 return Ok(());
             }
             let is_walked = origin != Origin::Written && self.view(wanted.key) != Ty::NUMBER;
-            let is_enough = is_inferred || is_dictionary || is_walked || given.metatable.is_some();
+            let is_proxy =
+                given.metatable.is_some() && (origin != Origin::Written || !self.is_instance(sub));
+            let is_enough = is_inferred || is_dictionary || is_walked || is_proxy;
             return if is_enough { Ok(()) } else { Err(Clash::MissingIndexer) };
         };
         search.descend(goal, Step::Key, own.key, wanted.key);
@@ -190,6 +210,12 @@ impl Checker<'_, '_> {
             }
         }
         Ok(())
+    }
+
+    /// Whether a table's `__index` is a table of methods, which gives it no items.
+    fn is_instance(&mut self, ty: Ty) -> bool {
+        let class = self.metamethod(ty, "__index").map(|class| self.view(class));
+        class.and_then(|class| self.graph.table(class)).is_some_and(|it| it.indexer.is_none())
     }
 
     /// Gives an inferred table without items those of the first typed place that it goes to.
