@@ -13,8 +13,11 @@ fn no_sample_is_ever_changed() {
         let text = fs::read(repository("tests/programs/ir/stored").join(name)).unwrap();
         blake3::hash(&text).to_hex()[..16].to_owned()
     };
-    let samples = ["version1.coil", "address.coil", "services1.coil"];
-    assert_eq!(samples.map(hash), ["4f3db328e02f8111", "e596430c8671f3d5", "3529516886d5d103"]);
+    let samples = ["version1.coil", "address.coil", "services1.coil", "repeat.coil"];
+    assert_eq!(
+        samples.map(hash),
+        ["4f3db328e02f8111", "e596430c8671f3d5", "3529516886d5d103", "fcd23d49988adf68"]
+    );
 }
 
 #[test]

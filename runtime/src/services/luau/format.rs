@@ -4,6 +4,7 @@ use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 use alloc::{format, vec};
 use core::ffi::{c_char, c_int};
+use core::fmt::Write;
 
 use super::{COMPLAINT, complain};
 use crate::services::declare::services;
@@ -22,7 +23,7 @@ struct Conversion<'a> {
     /// All of it, but for the letter.
     options: &'a [u8],
     letter: u8,
-    is_left_aligned: bool,
+    flags: &'a [u8],
     width: usize,
     precision: Option<usize>,
 }
@@ -39,14 +40,15 @@ services! {
     }
 
     fn coil_luau_format_number(conversion: &[u8], number: f64) -> Vec<u8> {
-        match conversion {
-            b"%d" => signed(number).to_string().into(),
-            _ => Conversion::parse(conversion).map_or(Vec::new(), |conversion| conversion.number(number)),
-        }
+        Conversion::parse(conversion).map_or(Vec::new(), |conversion| conversion.number(number))
     }
 
     fn coil_luau_format_string(conversion: &[u8], string: &[u8]) -> Vec<u8> {
         Conversion::parse(conversion).map_or(Vec::new(), |conversion| conversion.string(string))
+    }
+
+    fn coil_luau_repeat(string: &[u8], count: i64) -> Vec<u8> {
+        string.repeat(count as usize)
     }
 
     /// -1, 0 or 1.
@@ -62,6 +64,7 @@ services! {
 }
 
 impl<'a> Conversion<'a> {
+    #[inline]
     fn parse(format: &'a [u8]) -> Result<Self, String> {
         let rest = format.get(1..).unwrap_or_default();
         let (flags, rest) =
@@ -76,22 +79,29 @@ impl<'a> Conversion<'a> {
             _ if flags.len() > FLAGS.len() => Err("invalid format (repeated flags)".into()),
             b'0'..=b'9' => Err("invalid format (width or precision too long)".into()),
             b'*' if options.len() > 1 => Err("'%*' does not take a form".into()),
-            letter if b"*cdiouxXeEfgGqs".contains(&letter) => Ok(Self {
-                options,
-                letter,
-                is_left_aligned: flags.contains(&b'-'),
-                width,
-                precision,
-            }),
+            letter @ (b'*'
+            | b'c'..=b'g'
+            | b'i'
+            | b'o'
+            | b'q'
+            | b's'
+            | b'u'
+            | b'x'
+            | b'E'
+            | b'G'
+            | b'X') => Ok(Self { options, letter, flags, width, precision }),
             0 => Err("invalid option '%".into()),
             letter => Err(format!("invalid option '%{}' to 'format'", char::from(letter))),
         }
     }
 
     fn number(&self, number: f64) -> Vec<u8> {
+        if let Some(text) = self.plain_decimal(number) {
+            return self.padded(text.into());
+        }
         let is_float = b"eEfgG".contains(&self.letter);
         if !is_float && !b"diouxX".contains(&self.letter) {
-            return self.padded(&[i32::try_from(signed(number)).unwrap_or(0) as u8]);
+            return self.padded(vec![i32::try_from(signed(number)).unwrap_or(0) as u8]);
         }
         let format = [self.options, if is_float { b"" } else { b"ll" }, &[self.letter, 0]].concat();
         let is_upper_half = number >= TWO_TO_63 && !b"di".contains(&self.letter);
@@ -111,6 +121,15 @@ impl<'a> Conversion<'a> {
         text
     }
 
+    /// The commonest conversions, for which `snprintf` is slow.
+    fn plain_decimal(&self, number: f64) -> Option<String> {
+        match (self.flags, self.letter, self.precision) {
+            (b"" | b"-", b'd' | b'i', None) => Some(signed(number).to_string()),
+            (b"" | b"-", b'f', places) => fixed_point(number, places.unwrap_or(6)),
+            _ => None,
+        }
+    }
+
     fn string(&self, string: &[u8]) -> Vec<u8> {
         if self.letter == b'q' {
             return quoted(string);
@@ -119,13 +138,35 @@ impl<'a> Conversion<'a> {
             return string.into();
         }
         let string = string.split(|&byte| byte == 0).next().unwrap_or_default();
-        self.padded(&string[..string.len().min(self.precision.unwrap_or(usize::MAX))])
+        self.padded(string[..string.len().min(self.precision.unwrap_or(usize::MAX))].into())
     }
 
-    fn padded(&self, text: &[u8]) -> Vec<u8> {
-        let padding = &vec![b' '; self.width.saturating_sub(text.len())][..];
-        if self.is_left_aligned { [text, padding] } else { [padding, text] }.concat()
+    fn padded(&self, mut text: Vec<u8>) -> Vec<u8> {
+        let padding = self.width.saturating_sub(text.len());
+        text.resize(text.len() + padding, b' ');
+        if !self.flags.contains(&b'-') {
+            text.rotate_right(padding);
+        }
+        text
     }
+}
+
+/// A number with so many places, rounded exactly and a tie to even, if integers can do it.
+fn fixed_point(number: f64, places: usize) -> Option<String> {
+    // The size of the number is `mantissa / 2^shift`.
+    let mantissa = number.to_bits() & ((1 << 52) - 1) | 1 << 52;
+    let shift = 1075 - (number.abs().to_bits() >> 52) as i32;
+    let scale = 10_u64.checked_pow(places as u32).filter(|_| (1..128).contains(&shift))?;
+    let scaled = u128::from(mantissa) * u128::from(scale);
+    let below_half = (1 << (shift - 1)) - 1;
+    let digits = u64::try_from((scaled + below_half + (scaled >> shift & 1)) >> shift).ok()?;
+    let mut text = String::with_capacity(24);
+    text.extend((number < 0.0).then_some('-'));
+    write!(text, "{digits:00$}", places + 1).ok()?;
+    if places > 0 {
+        text.insert(text.len() - places, '.');
+    }
+    Some(text)
 }
 
 /// A number cut to an integer. One that does not fit becomes the least, as in the VM on x86-64.

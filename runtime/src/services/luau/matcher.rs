@@ -70,7 +70,7 @@ pub(super) fn find(
     Ok(None)
 }
 
-pub(super) fn is_space(byte: u8) -> bool {
+pub(super) const fn is_space(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t'..=b'\r')
 }
 
@@ -133,6 +133,9 @@ impl Matcher<'_> {
                 self.subject[at..].iter().take_while(|&&it| single.admits(it)).count(),
             ),
         };
+        if rest.is_empty() && depth < MAX_DEPTH {
+            return Ok(Some(at + most));
+        }
         for count in (least..most + 1).rev() {
             if let Some(end) = self.rest(at + count, rest, depth + 1)? {
                 return Ok(Some(end));
@@ -240,7 +243,7 @@ impl<'a> Single<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn admits(self, byte: u8) -> bool {
         match self {
             Self::Any => true,
@@ -270,6 +273,22 @@ fn is_in_set(byte: u8, mut members: &[u8]) -> bool {
 /// A capital letter stands for the opposite of its class, and any other byte for itself.
 #[inline]
 fn is_of_class(byte: u8, letter: u8) -> bool {
+    let bit = 1 << (letter % 64);
+    if letter / 64 == 1 { CLASSES[usize::from(byte)] & bit != 0 } else { byte == letter }
+}
+
+/// For each byte, bit `n` says whether it is of the class that the letter `64 + n` names.
+static CLASSES: [u64; 256] = {
+    let (mut classes, mut pair) = ([0; 256], 0);
+    while pair < 256 * 64 {
+        let (byte, bit) = (pair / 64, pair % 64);
+        classes[byte] |= (is_named_by(byte as u8, 64 + bit as u8) as u64) << bit;
+        pair += 1;
+    }
+    classes
+};
+
+const fn is_named_by(byte: u8, letter: u8) -> bool {
     let is_member = match letter.to_ascii_lowercase() {
         b'a' => byte.is_ascii_alphabetic(),
         b'c' => byte.is_ascii_control(),

@@ -71,3 +71,12 @@ buffer.writebits(b, 3, 7, 0x55)
 print(buffer.readu8(b, 0), buffer.readi8(b, 1), buffer.readu16(b, 0), buffer.readi32(b, 2), buffer.readf32(b, 6), buffer.readf64(b, 10))
 print(buffer.readstring(b, 18, 6), buffer.readbits(b, 3, 7), buffer.len(b), type(b), buffer.tostring(buffer.fromstring("copy")))
 print(pcall(buffer.readu32, b, 21))
+
+-- A small step from just under a round number crosses it.
+for _, seed in { 2 ^ 46 - 1, 5 } do
+	local stepped = seed % 2 ^ 46 + 16
+	print(stepped + 100 > 2 ^ 46 + 100, stepped // 2 > 2 ^ 45)
+end
+for _, number in { 0, -0.004, 0.125, 0.375, 2.5, 3.5, 1.005, -99.995, 1e-30, 2 ^ 52 - 0.5, 1e18 } do
+	print(string.format("%.0f|%8.2f|%-8.1f|%f|%.19f|%6d|%-6d|", number, number, number, number, number, number, number))
+end

@@ -82,3 +82,25 @@ local i, grid = 1, { { 1, 2 }, { 3, 4 } }
 i, grid[i][1] = 2, 9
 grid[1][2], grid[2][1] = grid[2][1], grid[1][2]
 print(i, show(grid[1]), show(grid[2]))
+
+for start = 1, 5 do
+	local letters, numbers = { "a", "b", "c" }, { 1, 2, 3, 4, 5 }
+	table.move(numbers, 2, 4, math.min(start, 4), letters)
+	table.move(numbers, 3, 5, start)
+	print(table.remove(numbers, start), show(numbers), show(letters))
+end
+print(pcall(table.move, { 1 }, 1, 1, 1, table.freeze({ 2 })))
+
+-- One name at different places in tables that keep their fields in the hash part.
+local function tally(...)
+	local counts = {}
+	for _, name in { ... } do
+		counts[name:lower()] = #name
+	end
+	return counts
+end
+for _, counts in { tally("A", "BB", "Total"), tally("Total"), tally("A", "BB"), tally(), tally("A", "Total") } do
+	counts.total = (counts.total or 0) + 1
+	counts.bb = nil
+	print(counts.total, counts.a, counts.bb)
+end

@@ -52,6 +52,8 @@ pub(crate) enum Static {
     Loaded(ModuleId),
     /// The error that is on its way to a `pcall`.
     Thrown,
+    /// The entry of a hash part where a name was last found.
+    Hint(Text),
 }
 
 #[derive(Debug)]
@@ -109,7 +111,7 @@ impl Class {
 impl Static {
     /// Whether it is `nil` until it is written. Any other is written before it is read.
     pub(crate) fn starts_nil(&self) -> bool {
-        matches!(self, Self::Global(_) | Self::Loaded(_))
+        matches!(self, Self::Global(_) | Self::Loaded(_) | Self::Hint(_))
     }
 }
 

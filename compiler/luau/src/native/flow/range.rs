@@ -14,8 +14,9 @@ pub(crate) struct Range {
 const LIMIT: i64 = 1 << 52;
 
 /// Small steps are taken never to carry a number past this bound, which is what lets `n += 1` stay
-/// an integer. The belief could only change a result after 2^49 steps in one direction.
-const COUNTER: i64 = 1 << 46;
+/// an integer. It takes 2^42 of them from zero. The bound is far from any round number, so that a
+/// value such as `x % 2^46` does not start out next to it.
+const COUNTER: i64 = 0x3F5A_C396_1D27;
 const SMALL_STEP: i64 = 16;
 
 const HIGH_BOUNDS: [i64; 6] = [1, 255, 1 << 20, u32::MAX as i64, COUNTER, LIMIT];

@@ -48,6 +48,11 @@ local function search_number(part: Table, key: number): number
 	return search(part, key)
 end
 
+@cold
+local function search_name(part: Table, name: string): number
+	return search(part, name)
+end
+
 -- Most arrays may have a hash part but never do, so the search for a number is written just once.
 function hash.find(part: Table, key: unknown): number
 	return if type(key) == "number" then search_number(part, key) else search(part, key)
@@ -57,6 +62,22 @@ end
 function hash.get(part: Table, key: unknown): unknown
 	local entry = hash.find(part, key)
 	return if entry < 0 then nil else raw.item(part, "values", entry)
+end
+
+@noinline
+function hash.find_from(t: Table, name: string, hint: number?): number
+	local part = raw.peek(t, "hash")
+	if not part then
+		return -1
+	elseif hint and hint >= 0 and hint < raw.length(part, "keys") and raw.equal(raw.item(part, "keys", hint), name) then
+		return hint
+	end
+	return search_name(part, name)
+end
+
+function hash.get_at(t: Table, entry: number): unknown
+	local part = raw.peek(t, "hash")
+	return if part and entry >= 0 then raw.item(part, "values", entry) else nil
 end
 
 -- A read under a number that is not in the array part.
@@ -135,6 +156,16 @@ function hash.set(t: Table, key: unknown, value: unknown)
 		if raw.length(part, "slots") > 0 then
 			index_entry(part, raw.length(part, "keys") - 1)
 		end
+	end
+end
+
+@noinline
+function hash.set_at(t: Table, entry: number, name: string, value: unknown)
+	local part = raw.peek(t, "hash")
+	if part and entry >= 0 then
+		raw.set_item(part, "values", entry, value)
+	else
+		hash.set(t, name, value)
 	end
 end
 

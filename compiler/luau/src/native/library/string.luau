@@ -66,11 +66,7 @@ function string.rep(s: string, count: number): string
 	elseif #s * count > 2 ^ 30 then
 		errors.raise("resulting string too large")
 	end
-	local repeated = raw.with_room("", #s * count)
-	for _ = 1, count do
-		repeated ..= s
-	end
-	return repeated
+	return raw.string_service("coil_luau_repeat", s, count)
 end
 
 @noinline

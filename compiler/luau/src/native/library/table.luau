@@ -33,10 +33,14 @@ function table.insert(t: Table, ...: unknown)
 	end
 end
 
+-- Drops an item, and moves those on the shorter side of it.
 @noinline
 local function close_gap(t: Table, position: number)
 	local length = raw.length(t, "items")
-	if position == 1 then
+	if 2 * position <= length then
+		for index = position - 1, 1, -1 do
+			raw.swap(t, "items", index - 1, index)
+		end
 		raw.keep(t, "items", 1, length - 1)
 		return
 	end

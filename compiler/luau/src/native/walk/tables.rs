@@ -6,7 +6,7 @@ use coil_ir::{Binary, Compare, Op, Sequence, Value};
 
 use super::paths::Outcome;
 use super::{Val, Walk};
-use crate::native::flow::{Atom, ClassId, Slot, Text, Ty};
+use crate::native::flow::{Atom, ClassId, Slot, Static, Text, Ty};
 use crate::native::library::{GLOBALS, member_name};
 
 /// A table with at most so many fields finds one by a computed name without a hash part.
@@ -130,8 +130,8 @@ impl Walk<'_, '_> {
     pub(super) fn set_field(&mut self, table: Val, name: Text, value: Val) -> Option<()> {
         self.store(table, Slot::Field(name), value);
         if self.is_dictionary(self.class_of(table)) {
-            let key = self.constant(Atom::Text(name));
-            self.helper("hash.set", &[table, key, value])?;
+            let (key, entry) = (self.constant(Atom::Text(name)), self.find_name(table, name)?);
+            self.helper("hash.set_at", &[table, entry, key, value])?;
         }
         Some(())
     }
@@ -262,14 +262,23 @@ impl Walk<'_, '_> {
         if self.field_type(class, name) == Ty::NIL {
             return Some(Val::NIL);
         }
-        let key = self.constant(Atom::Text(name));
-        let found = self.hash_get(table, key)?;
+        let entry = self.find_name(table, name)?;
+        let found = self.helper("hash.get_at", &[table, entry])?;
         let (possible, facts) = (self.field_type(class, name), &mut self.world.facts);
         let found = Val { ty: facts.current(found.ty), ..found };
         let is_possible = |atom| facts.kinds.any(possible, |it| facts.kinds.covers(atom, it));
         let kept: Vec<Atom> =
             facts.kinds.atoms(found.ty).iter().copied().filter(|&it| is_possible(it)).collect();
         self.assume(found, |atom| kept.contains(&atom))
+    }
+
+    /// The entry that a name has in a table's hash part, or -1. Tables that are used alike tend to
+    /// have it in the same place, so that is tried first.
+    fn find_name(&mut self, table: Val, name: Text) -> Option<Val> {
+        let (key, hint) = (self.constant(Atom::Text(name)), self.get_static(Static::Hint(name))?);
+        let entry = self.helper("hash.find_from", &[table, key, hint])?;
+        self.set_static(Static::Hint(name), entry);
+        Some(entry)
     }
 
     /// Reads under a string that is only known at run time.

@@ -220,6 +220,7 @@ impl Walk<'_, '_> {
             Static::Module(_) => "module".into(),
             Static::Loaded(_) => "loaded".into(),
             Static::Thrown => "thrown".into(),
+            Static::Hint(_) => "hint".into(),
         };
         let repr = self.repr(ty);
         Some(self.world.output.global(Held::Variable(key), &name, repr))
