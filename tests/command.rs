@@ -308,6 +308,25 @@ fn a_binary_never_takes_the_name_of_a_source_file() {
 }
 
 #[test]
+fn an_imported_name_cannot_become_a_command_in_a_depfile() {
+    let folder = Folder::new();
+    folder.write("a;b.luau", "return 1");
+    folder.write("main.luau", "print(require(\"./a;b\"))");
+    let ran = folder.coil(&[
+        "build",
+        "main.luau",
+        "--emit",
+        "ir",
+        "-o",
+        "main.coil",
+        "--depfile",
+        "main.d",
+    ]);
+    assert!(ran.exits(2).stderr.contains("a;b.luau\", because of its ';'"));
+    assert!(!folder.path("main.d").exists() && !folder.path("main.coil").exists());
+}
+
+#[test]
 fn a_file_reads_the_same_however_it_was_saved() {
     let folder = project();
     let windows = format!("\u{FEFF}{}", HELLO.replace('\n', "\r\n"));

@@ -60,6 +60,8 @@ struct File {
     location: PathBuf,
     text: Arc<str>,
     line_starts: Vec<u32>,
+    /// Then columns need no counting, which is slow on one long line with many errors.
+    is_ascii: bool,
 }
 
 impl Sources {
@@ -105,7 +107,8 @@ impl Sources {
         let breaks = text.match_indices('\n').map(|(at, _)| at as u32 + 1);
         let line_starts = std::iter::once(0).chain(breaks).collect();
         let path = name.as_ref().to_owned();
-        self.files.push(File { location: path.clone(), path, text: text.into(), line_starts });
+        let (location, is_ascii) = (path.clone(), text.is_ascii());
+        self.files.push(File { location, path, text: text.into(), line_starts, is_ascii });
         FileId(self.files.len() as u32 - 1)
     }
 
@@ -145,7 +148,8 @@ impl Sources {
         let (file, line) = (self.file(span.file), self.line(span));
         let start = file.line_starts[line as usize - 1] as usize;
         let before = &file.text[start..file.text.floor_char_boundary(span.start as usize)];
-        Position { line, column: before.chars().count() as u32 + 1 }
+        let width = if file.is_ascii { before.len() } else { before.chars().count() };
+        Position { line, column: width as u32 + 1 }
     }
 
     /// Every path that the loader has delivered, in the order of first reading.

@@ -42,7 +42,9 @@ pub(crate) fn run(args: &Build, session: &mut Session) -> Outcome {
         session.sources.dependencies().iter().cloned().chain(linked).collect();
     let mut files = vec![(output.clone(), bytes)];
     files.extend(header.map(|bytes| (output.with_extension("h"), bytes)));
-    files.extend(args.depfile.clone().map(|path| (path, make_rule(&output, &inputs))));
+    if let Some(path) = &args.depfile {
+        files.push((path.clone(), make_rule(&output, &inputs)?));
+    }
     refuse_clashes(&files, &inputs)?;
     refuse_source_name(&output, listing.is_some())?;
 
@@ -128,7 +130,16 @@ fn refuse_source_name(output: &Path, is_text: bool) -> Outcome {
 }
 
 /// `output: inputs`, escaped as both make and ninja read it.
-fn make_rule(output: &Path, inputs: &[PathBuf]) -> Vec<u8> {
+fn make_rule(output: &Path, inputs: &[PathBuf]) -> Outcome<Vec<u8>> {
+    // These have no escape that both read, and make would take what follows one for a command.
+    let ends_a_name = |c: char| c.is_ascii_control() || matches!(c, ';' | '|');
+    for path in inputs.iter().map(PathBuf::as_path).chain([output]) {
+        if let Some(found) = path.to_string_lossy().chars().find(|&c| ends_a_name(c)) {
+            return Err(Failure::Usage(format!(
+                "a depfile cannot name {path:?}, because of its {found:?}"
+            )));
+        }
+    }
     let escaped = |path: &Path| -> Vec<u8> {
         let escape = |&byte: &u8| match byte {
             b' ' | b'#' | b':' => vec![b'\\', byte],
@@ -143,5 +154,5 @@ fn make_rule(output: &Path, inputs: &[PathBuf]) -> Vec<u8> {
         rule.extend(escaped(input));
     }
     rule.push(b'\n');
-    rule
+    Ok(rule)
 }
