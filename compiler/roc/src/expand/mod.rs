@@ -247,6 +247,12 @@ impl<'a> Expander<'a> {
             let parameter = self.program.declarations[id].body.variables[index].clone();
             if parameter.is_phantom && !at.in_annotation {
                 args.push(Ty::empty(RowKind::Record));
+                // An `as` in it still takes its number.
+                arg.walk(&mut |part| {
+                    if let WrittenKind::Recursive(_) = part.kind {
+                        frame.binders.push(Ty::ERROR);
+                    }
+                });
                 continue;
             }
             let inside = at.declared_argument(is_result && index == 1);

@@ -1,6 +1,7 @@
 # Arguments that are written anew each time round, but are the same types.
 # same: A B C Longs
 # same: D DByHand
+# same: AfterUnused AfterUnusedByHand
 module []
 
 import Plain
@@ -19,3 +20,6 @@ D : ThroughAs I64
 Count : [Zero, Next Count]
 Counts : [Nil, Cons Count Counts]
 DByHand : [Nil, Cons I64 Counts]
+
+AfterUnused : Plain.Tagged (Plain.Tagged {} ([Stop, Go First] as First), [Zero, Next Second] as Second) {}
+AfterUnusedByHand : ({}, Count)
