@@ -2,6 +2,7 @@
 
 mod elaborate;
 mod export;
+mod irregular;
 mod recursion;
 mod unknowns;
 
@@ -42,6 +43,7 @@ pub(super) struct Declarations {
     /// The aliases that have been held to the rule on recursion, and those that broke it.
     validated: FxHashSet<AliasId>,
     refused: FxHashSet<AliasId>,
+    irregular: irregular::Irregular,
     unknowns: unknowns::Unknowns,
     evaluator: Evaluator,
     export: export::Export,
@@ -68,6 +70,7 @@ impl Declarations {
             problems: FxHashMap::default(),
             validated: FxHashSet::default(),
             refused: FxHashSet::default(),
+            irregular: irregular::Irregular::default(),
             unknowns: unknowns::Unknowns::default(),
             evaluator: Evaluator::new(ast),
             export: export::Export::default(),
@@ -232,6 +235,7 @@ impl Checker<'_, '_> {
         if let Some(&known) = self.declarations.expansions.get(&ty) {
             return known;
         }
+        let args = self.arguments_to_expand(alias, args);
         let bindings: Vec<_> =
             self.parameters(alias).into_iter().zip(args.iter().copied()).collect();
         let body = self.body(alias);

@@ -3,7 +3,7 @@
 use coil_source::{Diagnostic, Span};
 use coil_types::{
     Components, Declaration, Recursion, Refusal, Shape, Syntax, Variable, check_recursion,
-    strongly_connected_components,
+    live_parameters, strongly_connected_components,
 };
 use indexmap::IndexMap;
 
@@ -42,16 +42,11 @@ impl Checker<'_, '_> {
         }
         let (new, groups) = (batch.len(), groups(&batch));
         if (0..new).any(|member| groups.is_cyclic(member)) {
-            self.add_earlier_generics(&mut batch);
+            // Whether `T<Maybe<a>>` grows depends on `Maybe`, even if that has been validated before.
+            self.add_used_generics(&mut batch);
         }
-        let declarations: Vec<_> = (batch.values().enumerate())
-            .map(|(index, member)| Declaration {
-                parameters: member.parameters.len(),
-                body: (index, member.body),
-            })
-            .collect();
         let view = |part| syntax(self.graph, &batch, part);
-        let refusals = check_recursion(self.options.recursion, &declarations, view);
+        let refusals = check_recursion(self.options.recursion, &declarations(&batch), view);
         for refusal in refusals.into_iter().filter(|refusal| refusal.alias < new) {
             let error = self.explain(&batch, &refusal);
             self.refuse(alias_at(&batch, refusal.alias), error);
@@ -62,13 +57,43 @@ impl Checker<'_, '_> {
         }
     }
 
+    /// If `--recursion=loose` would refuse an alias that this one reaches: for each that it reaches,
+    /// which parameters show in its expansion.
+    pub(super) fn live_parameters_if_irregular(
+        &mut self,
+        alias: AliasId,
+    ) -> Vec<(AliasId, Vec<bool>)> {
+        let mut batch = Batch::from([(alias, self.member(alias))]);
+        self.add_used_generics(&mut batch);
+        let declarations = declarations(&batch);
+        let view = |(member, ty): Part| {
+            // What `typeof` found may hold any of the parameters.
+            if self.graph.is_mutable(ty) {
+                let own = batch[member].parameters.iter();
+                return Syntax::Other(own.map(|&own| (member, self.graph.variable(own))).collect());
+            }
+            syntax(self.graph, &batch, (member, ty))
+        };
+        let mut live = live_parameters(&declarations, view);
+        let view = |part| syntax(self.graph, &batch, part);
+        let refusals = check_recursion(Recursion::Loose, &declarations, view);
+        for refusal in refusals.iter().filter(|refusal| refusal.grows) {
+            // It will be refused, so the rest of its expansion does not matter.
+            live[refusal.alias].fill(false);
+        }
+        match refusals.is_empty() {
+            true => vec![],
+            false => batch.into_keys().zip(live).collect(),
+        }
+    }
+
     fn member(&mut self, alias: AliasId) -> Member {
         let (parameters, body) = (self.parameters(alias), self.body(alias));
         Member { parameters, body, uses: self.uses(body) }
     }
 
-    /// Whether `T<Maybe<a>>` grows depends on `Maybe`, even if that has been validated before.
-    fn add_earlier_generics(&mut self, batch: &mut Batch) {
+    /// Adds the aliases to which the members may pass their parameters.
+    fn add_used_generics(&mut self, batch: &mut Batch) {
         let mut pending: Vec<AliasId> = batch.keys().copied().collect();
         while let Some(user) = pending.pop() {
             if batch[&user].parameters.is_empty() {
@@ -155,6 +180,14 @@ impl Checker<'_, '_> {
             self.refuse(alias, error);
         }
     }
+}
+
+fn declarations(batch: &Batch) -> Vec<Declaration<Part>> {
+    let declare = |(index, member): (usize, &Member)| Declaration {
+        parameters: member.parameters.len(),
+        body: (index, member.body),
+    };
+    batch.values().enumerate().map(declare).collect()
 }
 
 /// The sets of members that use each other.
