@@ -1,9 +1,10 @@
 //! Unfolds terms into a draft, tying a knot wherever an instance comes round again.
 //!
 //! An instance is a term with values for its slots. Two are the same if those values are the same *sets
-//! of union members*, so `T<a?>` inside `T<a>` comes round after one turn. A binder takes the least
+//! of union members*, so `T<a?>` inside `T<a>` comes round after one turn. So does `T<a & b>`, as an
+//! intersection that adds nothing to one of its members counts as that member. A binder takes the least
 //! numbers that its instance leaves free, so a generic function that hands its variable to the next
-//! instance does too.
+//! instance comes round too.
 
 use std::rc::Rc;
 
@@ -29,6 +30,8 @@ pub(super) struct Expansion {
     instances: FxHashMap<Key, Value>,
     leaves: FxHashMap<Leaf, Value>,
     identities: IndexSet<Vec<DraftId>, FxBuildHasher>,
+    /// For the identity of an intersection, those of its members, flattened and sorted.
+    factors: FxHashMap<usize, Vec<usize>>,
 }
 
 /// A term, and a value for each of its slots.
@@ -86,6 +89,7 @@ impl Expansion {
         let is_new = |nodes: &Vec<DraftId>| nodes.iter().any(|node| node.index() >= len);
         let kept = self.identities.iter().position(is_new).unwrap_or(self.identities.len());
         self.identities.truncate(kept);
+        self.factors.retain(|&identity, _| identity < kept);
         let is_old = |value: &Value| value.node.index() < len && value.identity < kept;
         self.instances
             .retain(|(_, args), value| is_old(value) && args.iter().all(|&arg| arg < kept));
@@ -228,6 +232,7 @@ impl Run<'_> {
                 Value { node, ..frame.got.remove(0) }
             }
             (Term::Shape(Shape::Union(_)), _) => self.union(&frame)?,
+            (Term::Shape(Shape::Intersection(_)), _) => self.intersection(&frame)?,
             _ => frame.got.remove(0),
         };
         self.state.instances.insert(frame.instance.key(), value.clone());
@@ -249,6 +254,27 @@ impl Run<'_> {
             identity: self.state.identities.insert_full(atoms).0,
             free: frame.instance.free(),
         })
+    }
+
+    fn intersection(&mut self, frame: &Frame) -> Result<Value, TypeError> {
+        let factors_of = |member: &Value| match self.state.factors.get(&member.identity) {
+            Some(factors) => factors.clone(),
+            None => vec![member.identity],
+        };
+        let mut factors: Vec<usize> = frame.got.iter().flat_map(factors_of).collect();
+        self.budget.spend(factors.len() / 16)?;
+        factors.sort_unstable();
+        factors.dedup();
+        let whole = frame.got.iter().find(|member| factors_of(member) == factors);
+        let members = frame.got.iter().map(|member| member.node).collect();
+        let (node, free) =
+            (self.state.draft.add(Shape::Intersection(members)), frame.instance.free());
+        if let Some(whole) = whole {
+            return Ok(Value { node, identity: whole.identity, free });
+        }
+        let value = self.atom(node, free);
+        self.state.factors.insert(value.identity, factors);
+        Ok(value)
     }
 
     /// Makes the children of a constructor, and defines its node.
@@ -310,6 +336,6 @@ fn is_leaf(shape: &Shape<TermId>) -> bool {
 fn is_transparent(shape: &Shape<TermId>) -> bool {
     match shape {
         Shape::Pack(Pack { items, tail: Tail::Spread(_) }) => items.is_empty(),
-        _ => matches!(shape, Shape::Union(_)),
+        _ => matches!(shape, Shape::Union(_) | Shape::Intersection(_)),
     }
 }

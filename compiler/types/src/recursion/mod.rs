@@ -62,6 +62,8 @@ pub enum Syntax<T> {
     },
     /// An untagged union. Nesting one in itself makes nothing new.
     Union(Vec<T>),
+    /// An intersection, of which the same holds.
+    Intersection(Vec<T>),
     /// Any other constructor, or a variable that a generic function binds.
     Other(Vec<T>),
 }
@@ -172,7 +174,7 @@ type Site = (usize, usize);
 /// An edge of the graph of parameters.
 struct Flow {
     to: usize,
-    grows: bool,
+    depth: Depth,
     site: Site,
 }
 
@@ -219,10 +221,15 @@ fn growing_uses<T: Copy>(usage: &Usage<T>) -> Vec<Refusal<T>> {
         strongly_connected_components(flows.len(), |from| flows[from].iter().map(|flow| flow.to));
     let mut cycles: Vec<Vec<Site>> = Vec::new();
     for members in components.iter() {
-        let edges =
-            members.iter().flat_map(|&from| flows[from].iter().map(move |flow| (from, flow)));
-        let growing = edges.filter(|(from, flow)| {
-            flow.grows && components.component_of(flow.to) == components.component_of(*from)
+        let edges = members
+            .iter()
+            .flat_map(|&from| flows[from].iter().map(move |flow| (from, flow)))
+            .filter(|(from, flow)| {
+                components.component_of(flow.to) == components.component_of(*from)
+            });
+        let has_union = edges.clone().any(|(_, flow)| flow.depth == Depth::InUnion);
+        let growing = edges.filter(|(_, flow)| {
+            flow.depth == Depth::Nested || (has_union && flow.depth == Depth::InIntersection)
         });
         if let Some((from, flow)) = growing.min_by_key(|(_, flow)| flow.site) {
             let way_back = shortest_way(&flows, &components, flow.to, from);
@@ -254,8 +261,8 @@ fn parameter_graph<T>(usage: &Usage<T>) -> Vec<Vec<Flow>> {
                 shows[child] = true;
                 let Syntax::Use { alias: used, .. } = body[node].syntax else { continue };
                 for &(parameter, depth) in &occurrences[child] {
-                    let (to, grows) = (firsts[used] + position, depth == Depth::Nested);
-                    flows[firsts[alias] + parameter].push(Flow { to, grows, site: (alias, node) });
+                    let to = firsts[used] + position;
+                    flows[firsts[alias] + parameter].push(Flow { to, depth, site: (alias, node) });
                 }
             }
         }

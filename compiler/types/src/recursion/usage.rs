@@ -1,4 +1,4 @@
-//! How each parameter of an alias shows in its expansion: not at all, bare, or under a constructor.
+//! How each parameter of an alias shows in its expansion: not at all, bare, in a set, or under a constructor.
 
 use std::collections::VecDeque;
 use std::collections::hash_map::Entry;
@@ -24,12 +24,27 @@ pub(super) struct BodyNode<T> {
 }
 
 /// The deepest that a parameter stands in a type.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Depth {
     Absent,
-    /// It is the type, or a member of the union that the type is.
+    /// It is the type.
     Bare,
+    /// It is a member of the union that the type is.
+    InUnion,
+    InIntersection,
     Nested,
+}
+
+impl Depth {
+    /// The deeper of two. Unions and intersections flatten only into their own kind.
+    pub(super) fn join(self, other: Self) -> Self {
+        match (self, other) {
+            (Self::Absent, depth) | (depth, Self::Absent) => depth,
+            (Self::Bare, depth) | (depth, Self::Bare) => depth,
+            _ if self == other => self,
+            _ => Self::Nested,
+        }
+    }
 }
 
 impl<T: Copy + Eq + Hash> Usage<T> {
@@ -90,11 +105,16 @@ impl<T> Usage<T> {
             }
             for (_, child, outer) in self.live_children(&node.syntax) {
                 found.extend(
-                    all[child].iter().map(|&(parameter, inner)| (parameter, inner.max(outer))),
+                    all[child].iter().map(|&(parameter, inner)| (parameter, inner.join(outer))),
                 );
             }
-            found.sort_unstable_by_key(|&(parameter, depth)| (parameter, std::cmp::Reverse(depth)));
-            found.dedup_by_key(|&mut (parameter, _)| parameter);
+            found.sort_unstable_by_key(|&(parameter, _)| parameter);
+            found.dedup_by(|next, kept| {
+                if next.0 == kept.0 {
+                    kept.1 = kept.1.join(next.1);
+                }
+                next.0 == kept.0
+            });
             all.push(found);
         }
         all
@@ -108,7 +128,8 @@ impl<T> Usage<T> {
         syntax.children().iter().enumerate().filter_map(move |(position, &child)| {
             let depth = match syntax {
                 Syntax::Use { alias, .. } => *self.depths[*alias].get(position)?,
-                Syntax::Union(_) => Depth::Bare,
+                Syntax::Union(_) => Depth::InUnion,
+                Syntax::Intersection(_) => Depth::InIntersection,
                 _ => Depth::Nested,
             };
             (depth != Depth::Absent).then_some((position, child, depth))
@@ -120,9 +141,10 @@ impl<T> Syntax<T> {
     pub(super) fn children(&self) -> &[T] {
         match self {
             Self::Parameter(_) => &[],
-            Self::Use { args: children, .. } | Self::Union(children) | Self::Other(children) => {
-                children
-            }
+            Self::Use { args: children, .. }
+            | Self::Union(children)
+            | Self::Intersection(children)
+            | Self::Other(children) => children,
         }
     }
 }
@@ -160,6 +182,7 @@ fn flatten<T: Copy + Eq + Hash>(
             Syntax::Parameter(parameter) => Syntax::Parameter(parameter),
             Syntax::Use { alias, .. } => Syntax::Use { alias, args: children },
             Syntax::Union(_) => Syntax::Union(children),
+            Syntax::Intersection(_) => Syntax::Intersection(children),
             Syntax::Other(_) => Syntax::Other(children),
         };
         numbers.insert(term, Some(nodes.len()));

@@ -2,8 +2,8 @@
 //!
 //! The checker expands an alias by substitution, and a walk over a recursive type ends when it meets a
 //! node again. `T<a> = { a: a, next: T<a?> }` has a finite expansion, but substitution gives `T<(a?)?>`
-//! and so on. So the arguments of such an alias are simplified: unions are flattened, aliases for
-//! unions and parameters are opened, and arguments that never show are dropped.
+//! and so on. So the arguments of such an alias are simplified: unions and intersections are
+//! flattened, aliases for those and for parameters are opened, and arguments that never show are dropped.
 
 use std::rc::Rc;
 
@@ -92,6 +92,7 @@ impl Checker<'_, '_> {
                     }
                     self.graph.new_union(flat.into_iter().collect(), origin)
                 }
+                Shape::Intersection(parts) => self.graph.new_intersection(&parts, origin),
                 shape => self.graph.make(shape, origin),
             },
             _ => ty,
@@ -102,6 +103,9 @@ impl Checker<'_, '_> {
     fn is_transparent(&mut self, alias: AliasId) -> bool {
         let body = self.body(alias);
         matches!(self.graph.node(body), Node::Use(..))
-            || matches!(self.graph.shape(body), Some(Shape::Variable(_) | Shape::Union(_)))
+            || matches!(
+                self.graph.shape(body),
+                Some(Shape::Variable(_) | Shape::Union(_) | Shape::Intersection(_))
+            )
     }
 }

@@ -203,9 +203,9 @@ fn alias_at(batch: &Batch, member: usize) -> AliasId {
 fn syntax(graph: &mut Graph, batch: &Batch, (member, ty): Part) -> Syntax<Part> {
     let children = graph.children(ty).into_iter().map(|child| (member, child)).collect();
     let parameters = &batch[member].parameters;
-    // A generic function's variable is a new one each time round, so a union that gathers them grows.
+    // A generic function's variable is a new one each time round, so a set that gathers them grows.
     let gathers = !parameters.is_empty()
-        && matches!(graph.shape(ty), Some(Shape::Union(_)))
+        && matches!(graph.shape(ty), Some(Shape::Union(_) | Shape::Intersection(_)))
         && graph.free_variables(ty).iter().any(|free| !parameters.contains(free));
     match (graph.node(ty), graph.shape(ty)) {
         // What `typeof` found may be cyclic. The budget on instances bounds any growth through it.
@@ -219,6 +219,7 @@ fn syntax(graph: &mut Graph, batch: &Batch, (member, ty): Part) -> Syntax<Part> 
             index.map_or(Syntax::Other(vec![]), Syntax::Parameter)
         }
         (_, Some(Shape::Union(_))) if !gathers => Syntax::Union(children),
+        (_, Some(Shape::Intersection(_))) if !gathers => Syntax::Intersection(children),
         _ => Syntax::Other(children),
     }
 }
