@@ -36,6 +36,8 @@ pub(crate) struct Evaluator {
     /// By unique name.
     definitions: FxHashMap<Name, Definition>,
     results: FxHashMap<Key, Option<TypeId>>,
+    /// The unreduced type that each call of a declared function got stuck on.
+    waits: FxHashMap<Key, TypeId>,
     /// The calls that are under way, outermost first.
     running: Vec<Key>,
     /// The functions that have passed a limit. They are not run again, so many uses cost no more than one.
@@ -133,7 +135,7 @@ impl Evaluator {
         }
         let outcome = if !self.definitions.contains_key(call.function) {
             match builtin::call(call.function, call.args, context.types) {
-                Err(Failure::Stuck) if self.needs_itself(&call, context.types) => {
+                Err(Failure::Stuck) if self.needs_itself(&key, call.args, context.types) => {
                     Err(Failure::Error(CIRCULAR.to_owned()))
                 }
                 outcome => outcome,
@@ -170,18 +172,21 @@ impl Evaluator {
         result
     }
 
-    /// Whether a call is its own argument, perhaps through built-in functions, which all look into theirs.
-    fn needs_itself(&self, call: &Call<'_>, types: &Types) -> bool {
-        let (mut seen, mut pending) = (FxHashSet::default(), call.args.to_vec());
+    /// Whether a call that looks into the `needed` types waits for itself, perhaps through other
+    /// calls. A built-in function looks into all its arguments.
+    fn needs_itself(&self, call: &Key, needed: &[TypeId], types: &Types) -> bool {
+        let (mut seen, mut pending) = (FxHashSet::default(), needed.to_vec());
         while let Some(ty) = pending.pop() {
             match types.shape(ty) {
                 _ if !seen.insert(ty) => {}
-                Shape::Application { function, args }
-                    if function == call.function && args == call.args =>
-                {
+                Shape::Application { function, args } if (function, args) == (&call.0, &call.1) => {
                     return true;
                 }
-                Shape::Application { function, .. } if self.definitions.contains_key(function) => {}
+                Shape::Application { function, args }
+                    if self.definitions.contains_key(function) =>
+                {
+                    pending.extend(self.waits.get(&(function.clone(), args.clone())));
+                }
                 Shape::Application { args: parts, .. }
                 | Shape::Union(parts)
                 | Shape::Intersection(parts) => {
@@ -220,14 +225,14 @@ impl Evaluator {
         diagnostics.extend(
             run.printed.into_iter().map(|text| Diagnostic::warning(at, text).label(&label)),
         );
-        match run.stuck_on.map(|ty| types.shape(ty)) {
-            Some(Shape::Application { function, args })
-                if function == call.function && args == call.args =>
-            {
-                Err(Failure::Error(CIRCULAR.to_owned()))
+        if let Some(needed) = run.stuck_on {
+            let key = (call.function.clone(), call.args.to_vec());
+            if self.needs_itself(&key, &[needed], types) {
+                return Err(Failure::Error(CIRCULAR.to_owned()));
             }
-            _ => run.outcome,
+            self.waits.insert(key, needed);
         }
+        run.outcome
     }
 
     /// Compiles a function, and all that it may call, unless the VM has them.

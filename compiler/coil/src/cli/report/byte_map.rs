@@ -9,7 +9,7 @@ use super::parts::{self, Typed, join_path};
 use super::printer::Printer;
 
 /// Anything with more slots than this gets no map.
-const MAX_MAPPED_SLOTS: usize = 4096;
+const MAX_MAPPED_SLOTS: usize = 8192;
 /// Records are opened this many levels deep.
 const MAX_DEPTH: usize = 32;
 /// A union with more slots than this is not searched for pointers, and no search takes more steps.
