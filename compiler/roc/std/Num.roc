@@ -219,21 +219,24 @@ radians = |angle| if is_dec(angle) then to_f64(Internal.Dec.within_a_turn(cast(a
 round : Frac * -> Int *
 round = |x|
     whole = truncate(x)
-    Internal.Convert.to_int(if x - whole >= 0.5 then whole + 1 else if whole - x >= 0.5 then whole - 1 else whole, 0)
+    if is_dec(x) then
+        Internal.Dec.to_int(cast(x), if x - whole >= 0.5 then 1 else if whole - x >= 0.5 then -1 else 0, 0)
+    else
+        Internal.Convert.to_int(if x - whole >= 0.5 then whole + 1 else if whole - x >= 0.5 then whole - 1 else whole, 0)
 
 floor : Frac * -> Int *
 floor = |x|
     if is_float(x) then
         Internal.Convert.to_int(float_floor(x), 0)
     else
-        Internal.Convert.to_int(if x < truncate(x) then x - 1 else x, 0)
+        Internal.Dec.to_int(cast(x), if x < truncate(x) then -1 else 0, 0)
 
 ceiling : Frac * -> Int *
 ceiling = |x|
     if is_float(x) then
         Internal.Convert.to_int(float_ceil(x), 0)
     else
-        Internal.Convert.to_int(if x > truncate(x) then x + 1 else x, 0)
+        Internal.Dec.to_int(cast(x), if x > truncate(x) then 1 else 0, 0)
 
 truncate : Frac a -> Frac a
 truncate = |x| if is_dec(x) then cast(Internal.Dec.truncate(cast(x))) else float_trunc(x)

@@ -21,7 +21,7 @@ to_frac = |n, like|
 to_int : Frac a, Int b -> Int b
 to_int = |x, like|
     if Num.is_dec(x) then
-        exactly(Internal.Dec.whole_part(Num.cast(x))) ?? Num.extreme(like, x < 0)
+        Internal.Dec.to_int(Num.cast(x), 0, like)
     else if Num.has_bits(like, 128) then
         f64_to_wide(Num.cast(x), like)
     else

@@ -56,17 +56,22 @@ pow = |base, exponent|
     if fraction(exponent) != 0 then
         from_f64(Num.pow(Num.to_f64(base), Num.to_f64(exponent)))
     else if exponent < 0 then
-        1 / power(base, -whole_part(exponent))
+        when power(base, -whole_part(exponent)) is
+            Err(Overflow) -> 0
+            # So small a power has lost half of its digits, or all.
+            Ok(small) if -0.000_000_001 < small and small < 0.000_000_001 -> pow(1 / base, -exponent)
+            Ok(divisor) -> 1 / divisor
     else
-        power(base, whole_part(exponent))
+        power(base, whole_part(exponent)) ?? crash("Dec multiplication overflowed")
 
-power : Dec, I128 -> Dec
+power : Dec, I128 -> Result Dec [Overflow]
 power = |base, exponent|
     if exponent == 0 then
-        1
+        Ok(1)
     else
-        root = power(base, Num.shift_right(exponent, 1))
-        if Num.is_odd(exponent) then root * root * base else root * root
+        root = power(base, Num.shift_right(exponent, 1))?
+        square = mul_checked(root, root)?
+        if Num.is_odd(exponent) then mul_checked(square, base) else Ok(square)
 
 ## A float gives 15 digits, and each step of Newton's method doubles them.
 sqrt : Dec -> Dec
@@ -84,6 +89,10 @@ within_a_turn = |angle| Num.cast(count(angle) % count(Num.tau))
 
 truncate : Dec -> Dec
 truncate = |x| Num.cast(count(x) - fraction(x))
+
+## The whole part plus `step`, or the nearest integer that has the type of `like`.
+to_int : Dec, I128, Int a -> Int a
+to_int = |x, step, like| Internal.Convert.exactly(whole_part(x) + step) ?? Num.extreme(like, x < 0)
 
 from_f64 : F64 -> Dec
 from_f64 = |x|
