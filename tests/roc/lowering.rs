@@ -1,6 +1,6 @@
 //! What `expect` and `dbg` write, and how lowering copes with what is very deep, wide or endless.
 
-use crate::support::{Folder, interpret, run_native, targets};
+use crate::support::{Folder, interpret, join, repository, run_native, targets};
 
 fn app(definitions: &str, shown: &str) -> String {
     format!(
@@ -41,6 +41,43 @@ expect half(4) == 2
     ] {
         assert!(said.contains(part), "{part} is not in {said}");
     }
+}
+
+#[test]
+fn the_files_of_expects_pass() {
+    for name in ["guards_and_defaults", "number_edges", "optional_fields"] {
+        let path = repository(&format!("tests/roc/expects/{name}.roc"));
+        let ran = Folder::new().coil(&["test", path.to_str().unwrap()]).exits(0);
+        assert!(ran.stdout.contains("passed, 0 failed") && ran.stderr.is_empty(), "{ran:?}");
+    }
+}
+
+#[test]
+fn guards_inside_guards_do_not_multiply() {
+    let nest = |innermost: &str| {
+        let guard = (1..=30).rev().fold(innermost.to_owned(), |inner, depth| {
+            let (when, branch) = ("  ".repeat(2 * depth), "  ".repeat(2 * depth + 1));
+            format!("\n{when}when p is\n{branch}(A, _) | (_, A) if ({inner}\n{branch}) -> Bool.true\n{branch}_ -> Bool.false")
+        });
+        app(&format!("f = |p|{guard}"), "(f((B, A)), f((B, B)))")
+    };
+    let folder = Folder::new();
+    let path = folder.write("main.roc", nest("Bool.true"));
+    assert_eq!(interpret(&path, "").exits(0).stdout, "(Bool.true, Bool.false)\n");
+    let said = refusal(&nest("return Bool.true"));
+    assert!(said.contains("main.roc:") && said.contains("limit of 1000"), "{said}");
+}
+
+#[test]
+fn a_top_level_pattern_is_matched_once() {
+    let names = join((0..100).map(|n| format!("a{n}")));
+    let values = join((0..100).map(|n| format!("Num.to_str({n})")));
+    let shown = format!("Str.join_with([{names}], \", \")");
+    let folder = Folder::new();
+    let path = folder.write("main.roc", app(&format!("({names}) = ({values})"), &shown));
+    let ran = run_native(&path, targets()[0], &["--heap-stats"], "").exits(0).frees_everything();
+    assert_eq!(ran.stdout, format!("{:?}\n", join((0..100).map(|n| n.to_string()))));
+    assert!(folder.coil(&["build", "main.roc", "--emit", "ir"]).stdout.lines().count() < 5_000);
 }
 
 #[test]

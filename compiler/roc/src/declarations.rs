@@ -62,7 +62,10 @@ impl Program {
         for (index, &id) in new.iter().enumerate() {
             let parameters = self.declarations[id].body.variables.len();
             // Generic types are expanded where they are used, unless a cycle may hide a fault.
-            let is_needed = parameters == 0 || uses.is_cyclic(index);
+            let mut is_needed = parameters == 0 || uses.is_cyclic(index);
+            self.declarations[id].body.ty.walk(&mut |written| {
+                is_needed |= matches!(written.kind, WrittenKind::Recursive(_))
+            });
             if is_needed && !self.is_built_in(self.declarations[id].module) {
                 let ty = self.representation(id, &vec![Ty::ERROR; parameters]);
                 self.refuse_bare_wrapping(id, ty, &mut guarded);

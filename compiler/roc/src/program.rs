@@ -10,6 +10,7 @@ use la_arena::{Arena, Idx};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::expand::Expansions;
+use crate::instance::Optionals;
 use crate::store::{Head, Kinds, Obligation, Store, Ty};
 use crate::syntax::{Symbol, Symbols, ast};
 use crate::tree::{Body, Definition, Expect, Expr};
@@ -70,6 +71,7 @@ pub(crate) struct Program {
     pub postponed: Vec<(Obligation, Span)>,
     /// Variables that decide which implementation of an ability a use takes.
     pub choices: Vec<(Ty, Span)>,
+    pub optionals: Optionals,
     /// Types whose parts have been asked for a derivable ability.
     pub derived: FxHashSet<(Ty, AbilityId)>,
     /// The canonical types of those that reach no generic variable.
@@ -198,8 +200,10 @@ pub(crate) struct Member {
 /// How far a top-level definition has come. Those of the standard library wait until they are used.
 pub(crate) enum State {
     Parsed(Rc<ast::Statement>),
-    /// One of the names of a destructuring, whose value is that other definition.
-    Part(Rc<ast::Statement>, GlobalId),
+    /// A record of the names that a top-level pattern binds, and the value that it matches.
+    Parts(Rc<ast::Statement>, GlobalId),
+    /// One of those names, and that record.
+    Part(GlobalId),
     Resolved(Body, Vec<Reference>),
     InProgress,
     Checked(Rc<Definition>),

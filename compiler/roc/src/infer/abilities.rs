@@ -63,13 +63,10 @@ impl Inference<'_> {
                 Content::Apply(_, args) if args.is_empty() => true,
                 _ if !self.program.derived.insert((ty, ability)) => true,
                 Content::Row(row) => {
-                    waiting.extend(
-                        row.entries()
-                            .iter()
-                            .map(|it| it.ty)
-                            .chain(row.rest)
-                            .map(|it| (it, ability)),
-                    );
+                    let store = &self.program.store;
+                    let given =
+                        row.entries().iter().filter(|it| store.resolve(it.presence) != Ty::ABSENT);
+                    waiting.extend(given.map(|it| it.ty).chain(row.rest).map(|it| (it, ability)));
                     true
                 }
                 content => {

@@ -44,6 +44,10 @@ impl Inference<'_> {
     pub(super) fn use_of(&mut self, binder: Binder, span: Span) -> Ty {
         let first = self.program.store.len();
         let ty = self.copy_for_use(binder, span);
+        if ty.index() >= first {
+            let original = *self.type_of(binder);
+            self.program.note_optionals(original, ty);
+        }
         self.program.note_choices(first..self.program.store.len(), span);
         ty
     }

@@ -15,6 +15,7 @@ mod mismatch;
 mod order;
 mod pattern;
 mod reason;
+mod wrapping;
 
 use coil_source::{Diagnostic, Span};
 use rustc_hash::FxHashMap;

@@ -52,6 +52,9 @@ impl Program {
             groups.extend(new);
             next += 1;
         }
+        if !self.diagnostics.iter().any(Diagnostic::is_error) {
+            self.refuse_endless_wrapping(&groups);
+        }
         if self.recursion == Recursion::Nominal
             && !self.diagnostics.iter().any(Diagnostic::is_error)
         {
@@ -196,10 +199,13 @@ impl Program {
     }
 
     fn circular(&self, value: GlobalId, cycle: &[GlobalId]) -> Diagnostic {
+        // The steps of a top-level destructuring have no names to show.
+        let named = || cycle.iter().filter(|&&id| self.global_name(id) != "_");
+        let value = *named().find(|&&id| id >= value).unwrap_or(&value);
         let message =
             format!("the value `{}` is defined in terms of itself", self.global_name(value));
         let error = Diagnostic::error(self.globals[value].name.span, message);
-        let others = cycle.iter().filter(|&&id| id != value).take(4);
+        let others = named().filter(|&&id| id != value).take(4);
         let error = others
             .fold(error, |error, &id| error.also(self.globals[id].name.span, "by way of this"));
         error.note("computing it would never end")

@@ -116,8 +116,9 @@ impl<'a> Conversion<'a> {
         if let Some(&known) = self.program.canonical.get(&ty) {
             return Child::Known(known);
         }
-        match self.substitution.bound.get(&ty).or_else(|| self.substitution.converted.get(&ty)) {
-            Some(&bound) => {
+        let bound = self.program.bound_to(self.substitution, ty, self.types);
+        match bound.or_else(|| self.substitution.converted.get(&ty).copied()) {
+            Some(bound) => {
                 self.depends = true;
                 Child::Bound(bound)
             }
@@ -253,7 +254,7 @@ impl<'a> Conversion<'a> {
     /// What the substitution says of a variable.
     fn variable(&mut self, ty: Ty) -> Option<TypeId> {
         self.depends |= self.program.store.level(ty) == GENERIC;
-        self.substitution.bound.get(&ty).copied()
+        self.program.bound_to(self.substitution, ty, self.types)
     }
 }
 

@@ -1,12 +1,14 @@
 //! Instances of generic definitions: what their variables stand for, and whose abilities they use.
 
 mod convert;
+mod optional;
 
 use std::collections::BTreeMap;
 
 use coil_types::{Field, Name, Shape, TypeId, Types, Variant};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+pub(crate) use self::optional::{Hidden, Optionals};
 use crate::program::{GlobalId, Program};
 use crate::store::{Content, Entry, GENERIC, Head, Row, RowKind, Ty};
 
@@ -20,13 +22,22 @@ pub(crate) const DEC: &str = "Num.Dec";
 #[derive(Default)]
 pub(crate) struct Substitution {
     bound: FxHashMap<Ty, TypeId>,
+    /// The rows that end in each variable, with their types. A rest is worked out only on demand,
+    /// or each of `n` functions that add one error to a union of `n` would copy the others.
+    rests: Rests,
     converted: FxHashMap<Ty, TypeId>,
 }
+
+type Rests = FxHashMap<Ty, Vec<(Ty, TypeId)>>;
 
 impl Clone for Substitution {
     /// Forgets the conversions, since the copy is there to bind more variables.
     fn clone(&self) -> Self {
-        Substitution { bound: self.bound.clone(), converted: FxHashMap::default() }
+        Substitution {
+            bound: self.bound.clone(),
+            rests: self.rests.clone(),
+            converted: FxHashMap::default(),
+        }
     }
 }
 
@@ -53,7 +64,7 @@ impl Program {
         types: &mut Types,
     ) {
         let mut seen = FxHashSet::default();
-        let mut rests: BTreeMap<Ty, (RowKind, Entries<TypeId>)> = BTreeMap::new();
+        let mut rests = Rests::default();
         let mut stack = vec![(generic, concrete)];
         while let Some((ty, concrete)) = stack.pop() {
             let ty = self.store.resolve(ty);
@@ -77,28 +88,54 @@ impl Program {
                     substitution.bound.insert(ty, concrete);
                 }
                 Content::Row(Row { kind, .. }) => {
-                    let mut remaining = entries_of(types.shape(concrete));
+                    substitution.converted.insert(ty, concrete);
                     let (entries, tail) = self.store.flatten(ty);
                     for entry in entries {
-                        let Some(parts) = remaining.remove(&entry.label) else { continue };
+                        let Some(parts) = entry_of(types.shape(concrete), &entry.label) else {
+                            continue;
+                        };
                         stack.extend(self.parts(*kind, &entry).into_iter().zip(parts));
                         if entry.presence != Ty::PRESENT {
                             stack.push((entry.presence, types.intern(Shape::Bool)));
                         }
                     }
                     if let Some(tail) = tail.filter(|&tail| self.store.level(tail) == GENERIC) {
-                        rests.entry(tail).or_insert((*kind, Entries::new())).1.extend(remaining);
+                        rests.entry(tail).or_default().push((ty, concrete));
                     }
                 }
                 Content::Alias { .. } | Content::Error => {}
             }
         }
-        // Rows that end in one variable may each hide some of its entries, so it gets all that any shows.
-        for (tail, (kind, entries)) in rests {
-            let kind = if kind == RowKind::Tuple { RowKind::Record } else { kind };
-            let rest = || types.intern(row_shape(kind, entries, || concrete));
-            substitution.bound.entry(tail).or_insert_with(rest);
+        for (tail, rows) in rests {
+            substitution.rests.entry(tail).or_insert(rows);
         }
+    }
+
+    /// What a generic variable stands for, if it is bound.
+    fn bound_to(
+        &self,
+        substitution: &mut Substitution,
+        variable: Ty,
+        types: &mut Types,
+    ) -> Option<TypeId> {
+        if let Some(&bound) = substitution.bound.get(&variable) {
+            return Some(bound);
+        }
+        // Rows that end in one variable may each hide some of its entries, so it gets all that any shows.
+        let (mut kind, mut entries) = (RowKind::Record, Entries::new());
+        for &(row, concrete) in substitution.rests.get(&variable)? {
+            let mut remaining = entries_of(types.shape(concrete));
+            for entry in self.store.flatten(row).0 {
+                remaining.remove(&entry.label);
+            }
+            entries.extend(remaining);
+            if matches!(self.store.content(row), Content::Row(row) if row.kind == RowKind::Union) {
+                kind = RowKind::Union;
+            }
+        }
+        let rest = types.intern(row_shape(kind, entries, || unreachable!("only a tuple has gaps")));
+        substitution.bound.insert(variable, rest);
+        Some(rest)
     }
 
     /// Whether a type has a variable, other than for the rest of a row or for a function's effect.
@@ -133,7 +170,7 @@ impl Program {
         let subject = self.store.resolve(global.member.map_or(Ty::ERROR, |member| member.subject));
         let mut substitution = Substitution::default();
         self.bind(&mut substitution, global.ty, member_type, types);
-        let bound = substitution.bound.get(&subject).copied();
+        let bound = self.bound_to(&mut substitution, subject, types);
         bound.unwrap_or_else(|| types.intern(Shape::Tagged(Vec::new())))
     }
 
@@ -166,6 +203,19 @@ impl Program {
     fn parts(&self, kind: RowKind, entry: &Entry) -> Vec<Ty> {
         if kind == RowKind::Union { self.store.payload(entry).to_vec() } else { vec![entry.ty] }
     }
+}
+
+fn entry_of(shape: &Shape<TypeId>, label: &Name) -> Option<Vec<TypeId>> {
+    Some(match shape {
+        Shape::Record(fields) => {
+            vec![fields[fields.binary_search_by_key(&label, |it| &it.name).ok()?].ty]
+        }
+        Shape::Tagged(tags) => {
+            tags[tags.binary_search_by_key(&label, |it| &it.name).ok()?].payload.clone()
+        }
+        Shape::Tuple(items) => vec![*items.get(label.parse::<usize>().ok()?)?],
+        _ => return None,
+    })
 }
 
 fn entries_of(shape: &Shape<TypeId>) -> Entries<TypeId> {

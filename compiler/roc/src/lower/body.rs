@@ -22,6 +22,8 @@ pub(super) struct Body<'a, 'l> {
     pub substitution: Substitution,
     pub locals: FxHashMap<LocalId, Value>,
     pub functions: LocalFunctions<'a>,
+    /// How often each guard or default that cannot be shared has been written.
+    pub copies: FxHashMap<Span, usize>,
 }
 
 impl Lowering<'_> {
@@ -49,6 +51,7 @@ impl<'a, 'l> Body<'a, 'l> {
             substitution,
             locals: FxHashMap::default(),
             functions: LocalFunctions::default(),
+            copies: FxHashMap::default(),
         }
     }
 

@@ -18,7 +18,7 @@ use super::Lowered;
 use super::body::Body;
 use super::control::Target;
 use super::specialize::{Generic, Origin};
-use crate::instance::Substitution;
+use crate::instance::{Hidden, Substitution};
 use crate::program::LocalId;
 use crate::tree::{Expect, Expr, ExprKind, LocalFunction, Pattern, PatternKind, Statement};
 
@@ -30,7 +30,7 @@ const MOST_INHERITED: usize = 32;
 pub(super) struct LocalFunctions<'a> {
     in_scope: FxHashMap<LocalId, InScope<'a>>,
     groups: Vec<Group<'a>>,
-    instances: FxHashMap<(usize, LocalId, TypeId), FunctionId>,
+    instances: FxHashMap<(usize, LocalId, TypeId, Hidden), FunctionId>,
     pending: Vec<Instance<'a>>,
 }
 
@@ -51,6 +51,7 @@ struct Instance<'a> {
     id: FunctionId,
     function: InScope<'a>,
     ty: TypeId,
+    hidden: Hidden,
     origin: Origin,
 }
 
@@ -86,6 +87,14 @@ impl<'a> Body<'a, '_> {
         Ok((id, captures.iter().map(|local| self.locals[local]).collect()))
     }
 
+    /// A function that computes a guard, and the variables that are its parameters.
+    pub(super) fn lifted_guard(&mut self, guard: &'a Expr) -> Lowered<(FunctionId, Vec<LocalId>)> {
+        let captures = self.captures(&mentions([guard]));
+        let (params, bool) = (self.types_of(&captures), self.program.intern(Shape::Bool));
+        let builder = self.program.builder(&format!("{}.guard", self.name), &params, bool);
+        Ok((self.apart(builder, |body| body.function(&captures, &[], guard))?, captures))
+    }
+
     /// The value of an expression that captures nothing, from a function of its own.
     pub(super) fn lambda_call(&mut self, expr: &'a Expr, ty: TypeId) -> Lowered<Value> {
         let builder = self.program.builder(&format!("{}.compute", self.name), &[], ty);
@@ -117,30 +126,33 @@ impl<'a> Body<'a, '_> {
         });
     }
 
-    /// A local function at one type, and the values that it captures.
+    /// A local function as the expression `used` names it, and the values that it captures.
     pub(super) fn local_function(
         &mut self,
         local: LocalId,
-        ty: TypeId,
+        used: &Expr,
     ) -> Lowered<(FunctionId, Vec<Value>)> {
-        let function @ (_, group) = self.functions.in_scope[&local];
-        if !self.functions.instances.contains_key(&(group, local, ty)) {
+        let function @ (definition, group) = self.functions.in_scope[&local];
+        let ty = self.type_of(used)?;
+        let hidden = self.program.hidden(definition.lambda.ty, used.ty, &mut self.substitution)?;
+        let key = (group, local, ty, hidden.clone());
+        if !self.functions.instances.contains_key(&key) {
             let name = self.program.roc.local_name(local).to_owned();
             let (origin, id) = (
                 self.program.admit(Generic::Local(local), &name)?,
                 self.program.reserve_function(),
             );
-            self.functions.instances.insert((group, local, ty), id);
-            self.functions.pending.push(Instance { id, function, ty, origin });
+            self.functions.instances.insert(key.clone(), id);
+            self.functions.pending.push(Instance { id, function, ty, hidden, origin });
         }
         let captures = self.functions.groups[group].captures.iter().map(|local| self.locals[local]);
-        Ok((self.functions.instances[&(group, local, ty)], captures.collect()))
+        Ok((self.functions.instances[&key], captures.collect()))
     }
 
     /// Goes on to a local function that has been asked for, if there is one. Gives its id, and the
     /// builder of the function before it.
     pub(super) fn write_local_function(&mut self) -> Lowered<Option<(FunctionId, Builder)>> {
-        let Some(Instance { id, function: (function, group), ty, origin }) =
+        let Some(Instance { id, function: (function, group), ty, hidden, origin }) =
             self.functions.pending.pop()
         else {
             return Ok(None);
@@ -163,6 +175,8 @@ impl<'a> Body<'a, '_> {
             ty,
             self.program.context.types,
         );
+        self.substitution.reveal(&hidden);
+        self.copies.clear();
         let finished = replace(&mut self.builder, builder);
         self.locals.clear();
         self.read_cell(group, &function.lambda);
@@ -233,12 +247,27 @@ type Mentions = IndexSet<LocalId, FxBuildHasher>;
 
 /// The locals that some expressions use.
 fn mentions<'a>(roots: impl IntoIterator<Item = &'a Expr>) -> Mentions {
-    let (mut found, mut pending) = (Mentions::default(), Vec::from_iter(roots));
+    let mut found = Mentions::default();
+    walk(roots, |expr| {
+        if let ExprKind::Local(local) = expr.kind {
+            found.insert(local);
+        }
+        true
+    });
+    found
+}
+
+/// Visits expressions, and the parts of those for which `enters` holds.
+pub(super) fn walk<'a>(
+    roots: impl IntoIterator<Item = &'a Expr>,
+    mut enters: impl FnMut(&Expr) -> bool,
+) {
+    let mut pending = Vec::from_iter(roots);
     while let Some(expr) = pending.pop() {
         match &expr.kind {
-            ExprKind::Local(local) => drop(found.insert(*local)),
+            _ if !enters(expr) => {}
             ExprKind::Number(_) | ExprKind::Bool(_) | ExprKind::Str(_) | ExprKind::Bytes(_) => {}
-            ExprKind::Global(_) | ExprKind::Error => {}
+            ExprKind::Local(_) | ExprKind::Global(_) | ExprKind::Error => {}
             ExprKind::Concat(parts)
             | ExprKind::List(parts)
             | ExprKind::Tuple(parts)
@@ -274,7 +303,6 @@ fn mentions<'a>(roots: impl IntoIterator<Item = &'a Expr>) -> Mentions {
             }
         }
     }
-    found
 }
 
 fn in_statements<'a>(statements: &'a [Statement], exprs: &mut Vec<&'a Expr>) {

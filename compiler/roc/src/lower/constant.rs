@@ -75,15 +75,16 @@ impl Lowering<'_> {
             }
             ExprKind::Wrap(_, inner) => return self.static_data(inner, substitution),
             ExprKind::Global(global) => {
-                let Resolved::Static(constant) = self.resolve(*global, ty)? else {
+                let Resolved::Static(constant) =
+                    self.resolve_use(*global, expr.ty, substitution)?
+                else {
                     return Ok(None);
                 };
                 return Ok(Some(constant));
             }
             ExprKind::Call(callee, args, _) if let ExprKind::Global(global) = callee.kind => {
                 let Some(args) = all(&mut args.iter())? else { return Ok(None) };
-                let callee_type = self.canonical(callee.ty, substitution)?;
-                let callee = self.resolve(global, callee_type)?;
+                let callee = self.resolve_use(global, callee.ty, substitution)?;
                 self.fold(&callee, &args, ty).map(Data::Scalar)
             }
             _ => None,

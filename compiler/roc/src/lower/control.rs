@@ -117,8 +117,8 @@ impl<'a> Body<'a, '_> {
         let ExprKind::Call(callee, args, _) = &condition.kind else { return Ok(None) };
         let ExprKind::Global(global) = callee.kind else { return Ok(None) };
         self.at(condition.span);
-        let ty = self.type_of(callee)?;
-        Ok(match (self.program.resolve(global, ty)?, args.last().map(|arg| &arg.kind)) {
+        let resolved = self.program.resolve_use(global, callee.ty, &mut self.substitution)?;
+        Ok(match (resolved, args.last().map(|arg| &arg.kind)) {
             (Resolved::Primitive(Primitive::Known(holds)), _) => Some(holds != 0),
             (Resolved::Primitive(Primitive::HasBits(bits)), Some(ExprKind::Number(number))) => {
                 Some(

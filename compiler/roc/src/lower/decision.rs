@@ -13,7 +13,8 @@
 //! The second row does not test `.0`, so it is copied into both cases. Such copies can grow
 //! exponentially, so they draw on a budget. Once that is spent, the rows are cut where the copying
 //! would start, and the first part falls back on the second when it fails, as in Augustsson's
-//! backtracking automata (1985). A branch's body is written once, however many leaves reach it.
+//! backtracking automata (1985). A branch's body is written once, however many leaves reach it,
+//! and so is its guard: see `guard.rs`.
 
 use coil_ir::{Block, Compare, Edge, Op, Terminator, Value};
 use coil_types::Shape;
@@ -23,6 +24,7 @@ use rustc_hash::FxBuildHasher;
 use super::Lowered;
 use super::body::Body;
 use super::control::Target;
+use super::guard::LiftedGuards;
 use super::pattern::{Key, Known, Place, Places, Row};
 use crate::program::LocalId;
 use crate::tree::Branch;
@@ -34,6 +36,7 @@ struct Tree<'a> {
     places: Places<'a>,
     alternatives: Vec<Alternative<'a>>,
     budget: usize,
+    guards: LiftedGuards,
 }
 
 /// One pattern of a branch.
@@ -72,7 +75,8 @@ impl<'a> Body<'a, '_> {
                 rows.push(row);
             }
         }
-        let mut tree = Tree { places, alternatives, budget: COPIES_PER_ROW * rows.len() };
+        let budget = COPIES_PER_ROW * rows.len();
+        let mut tree = Tree { places, alternatives, budget, guards: LiftedGuards::default() };
         self.decide(&mut tree, rows, None)?;
         for of_branch in tree.alternatives.chunk_by(|a, b| std::ptr::eq(a.branch, b.branch)) {
             let reached: Vec<_> =
@@ -101,7 +105,7 @@ impl<'a> Body<'a, '_> {
         let is_certain = rows.len() == 1 && fallback.is_none();
         let Some(&(place, _)) = first.tests.first().filter(|_| !is_certain) else {
             let first = rows.remove(0);
-            return self.leaf(tree, first.alternative, is_guarded.then_some((rows, fallback)));
+            return self.leaf(tree, &first, is_guarded.then_some((rows, fallback)));
         };
         let keys = keys(&rows, place);
         let is_copied = |row: &Row<'_>| matches!(key_at(row, place), None | Some(Key::AtLeast(_)));
@@ -123,10 +127,10 @@ impl<'a> Body<'a, '_> {
     fn leaf(
         &mut self,
         tree: &mut Tree<'a>,
-        index: usize,
+        row: &Row<'a>,
         if_refused: Option<(Vec<Row<'a>>, Option<Block>)>,
     ) -> Lowered<()> {
-        let alternative = &mut tree.alternatives[index];
+        let alternative = &mut tree.alternatives[row.alternative];
         let Some((guard, (rows, fallback))) = alternative.branch.guard.as_ref().zip(if_refused)
         else {
             alternative.leaves.push((self.builder.current(), tree.places.known.clone()));
@@ -134,7 +138,11 @@ impl<'a> Body<'a, '_> {
         };
         let [holds, fails] = self.blocks();
         self.bind(&alternative.bindings, &mut tree.places)?;
-        self.lower_into(guard, Target::Branch(holds, fails))?;
+        if row.is_copy || alternative.branch.patterns.len() > 1 {
+            self.shared_guard(guard, &mut tree.guards, [holds, fails])?;
+        } else {
+            self.lower_into(guard, Target::Branch(holds, fails))?;
+        }
         alternative.leaves.push((holds, tree.places.known.clone()));
         self.builder.switch_to(fails);
         self.decide(tree, rows, fallback)
@@ -270,6 +278,7 @@ impl<'a> Cases<'a> {
                     continue;
                 }
             };
+            row.is_copy = true;
             let admitted =
                 cases.keyed.iter_mut().filter(|(key, _)| !matches!(key, Key::Is(n) if *n < least));
             admitted.for_each(|(_, rows)| rows.push(row.clone()));

@@ -22,9 +22,9 @@ impl<'a> Body<'a, '_> {
                 Ok(self.concat(&pieces))
             }
             ExprKind::Field(record, label) => {
-                let record = self.value(record)?;
+                let (record, read) = self.field_source(record)?;
                 let position = self.position(self.builder.type_of(record), label)?;
-                Ok(self.project(Op::Field(position), &[record]))
+                Ok(self.project(read(position), &[record]))
             }
             ExprKind::Item(tuple, position) => {
                 let tuple = self.value(tuple)?;
@@ -76,11 +76,12 @@ impl<'a> Body<'a, '_> {
                 (Op::Constant(self.program.constant(ty, Data::Bytes(bytes[..].into()))), vec![])
             }
             ExprKind::Local(local) => {
-                let (function, captures) = self.local_function(*local, ty)?;
+                let (function, captures) = self.local_function(*local, expr)?;
                 (Op::Closure(function), captures)
             }
             ExprKind::Global(global) => {
-                let resolved = self.program.resolve(*global, ty)?;
+                let resolved =
+                    self.program.resolve_use(*global, expr.ty, &mut self.substitution)?;
                 return Ok(self.global_value(&resolved, ty));
             }
             ExprKind::Lambda(patterns, result) => {
@@ -165,11 +166,12 @@ impl<'a> Body<'a, '_> {
         let ty = self.type_of(callee)?;
         let (op, leading) = match (&callee.kind, closure) {
             (ExprKind::Global(global), _) => {
-                let resolved = self.program.resolve(*global, ty)?;
+                let resolved =
+                    self.program.resolve_use(*global, callee.ty, &mut self.substitution)?;
                 return Ok(self.call_resolved(&resolved, ty, args));
             }
             (ExprKind::Local(local), None) => {
-                let (function, captures) = self.local_function(*local, ty)?;
+                let (function, captures) = self.local_function(*local, callee)?;
                 (Op::Call(function), captures)
             }
             _ => (Op::CallClosure, closure.into_iter().collect()),

@@ -10,8 +10,9 @@
 //! | `specialize` | what a definition is at one type; the work list and its limits |
 //! | `primitive` | the definitions that the standard library leaves without a body |
 //! | `constant` | literals and static data |
+//! | `kept` | top-level values that are computed once |
 //! | `body`, `expr`, `control`, `closure`, `report` | the code of one function |
-//! | `pattern`, `decision` | pattern matching |
+//! | `pattern`, `decision`, `guard` | pattern matching |
 //! | `derive` | equality, hashing and printing of structural types |
 
 mod body;
@@ -21,6 +22,8 @@ mod control;
 mod decision;
 mod derive;
 mod expr;
+mod guard;
+mod kept;
 mod pattern;
 mod primitive;
 mod report;
@@ -29,11 +32,11 @@ mod specialize;
 
 use coil_ir::{Constant, ConstantId, Context, ExternId, Function, FunctionId, Goal, Location};
 use coil_source::{Diagnostic, FileId, Span};
-use coil_types::{Shape, TypeId};
+use coil_types::{Shape, TypeError, TypeId};
 use rustc_hash::FxHashMap;
 
 use self::specialize::Specializations;
-use crate::instance::{DEC, Substitution};
+use crate::instance::{DEC, Hidden, Substitution};
 use crate::program::Program;
 use crate::store::Ty;
 
@@ -87,7 +90,22 @@ struct Lowering<'l> {
 impl Lowering<'_> {
     fn canonical(&mut self, ty: Ty, substitution: &mut Substitution) -> Lowered<TypeId> {
         let canonical = self.roc.canonical(ty, substitution, self.context.types);
-        canonical.map_err(|error| Diagnostic::error(self.span, error.to_string()))
+        self.placed(canonical)
+    }
+
+    fn hidden(
+        &mut self,
+        generic: Ty,
+        used: Ty,
+        substitution: &mut Substitution,
+    ) -> Lowered<Hidden> {
+        let hidden = self.roc.hidden(generic, used, substitution, self.context.types);
+        self.placed(hidden)
+    }
+
+    /// Puts an error in a type at the source that is being lowered.
+    fn placed<T>(&self, result: Result<T, TypeError>) -> Lowered<T> {
+        result.map_err(|error| Diagnostic::error(self.span, error.to_string()))
     }
 
     fn shape(&self, ty: TypeId) -> &Shape<TypeId> {
@@ -118,7 +136,9 @@ impl Lowering<'_> {
     /// The number of a field or a variant, if the type has it.
     fn position(&self, ty: TypeId, name: &str) -> Option<u32> {
         let found = match self.shape(ty) {
-            Shape::Record(fields) => fields.binary_search_by_key(&name, |field| &field.name),
+            Shape::Record(fields) | Shape::Ref(fields) => {
+                fields.binary_search_by_key(&name, |field| &field.name)
+            }
             Shape::Tagged(variants) => {
                 variants.binary_search_by_key(&name, |variant| &variant.name)
             }

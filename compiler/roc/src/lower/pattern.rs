@@ -46,6 +46,8 @@ enum Step {
 pub(super) struct Row<'a> {
     /// Which pattern of the match this is.
     pub alternative: usize,
+    /// Whether it has gone on in several cases of a switch.
+    pub is_copy: bool,
     /// A test comes after those that make its place safe to read.
     pub tests: Vec<(Place, Key<'a>)>,
     pub bindings: Vec<(LocalId, Place)>,
@@ -210,7 +212,10 @@ impl<'a> Body<'a, '_> {
                 let (start, length) = (self.count(before), length_minus(self, before + after)?);
                 self.emit_like(Op::Sequence(Sequence::Slice), &[whole, start, length])
             }
-            Step::Default(index) => self.value(places.defaults[index])?,
+            Step::Default(index) => {
+                self.count_copy(places.defaults[index])?;
+                self.value(places.defaults[index])?
+            }
         };
         places.known.insert(place, value);
         Ok(value)

@@ -6,7 +6,7 @@
 use std::collections::hash_map::Entry;
 use std::rc::Rc;
 
-use coil_ir::{ConstantId, FunctionId, Global, Op};
+use coil_ir::{ConstantId, FunctionId, Op};
 use coil_source::{Diagnostic, Span};
 use coil_types::{Shape, TypeId};
 use rustc_hash::FxHashMap;
@@ -16,8 +16,9 @@ use super::control::Target;
 use super::derive::{Derived, write_remembering};
 use super::primitive::Primitive;
 use super::{Lowered, Lowering};
-use crate::instance::{Implementation, Substitution};
+use crate::instance::{Hidden, Implementation, Substitution};
 use crate::program::{GlobalId, LocalId};
+use crate::store::Ty;
 use crate::tree::{self, Definition, Expr, ExprKind};
 
 /// How often a function may lead to itself at a new type.
@@ -50,7 +51,7 @@ pub(super) type Origin = Option<usize>;
 #[derive(Default)]
 pub(super) struct Specializations {
     /// `None` while it is being resolved.
-    resolved: FxHashMap<(GlobalId, TypeId), Option<Resolved>>,
+    resolved: FxHashMap<(GlobalId, TypeId, Hidden), Option<Resolved>>,
     generated: FxHashMap<(Generated, TypeId), FunctionId>,
     library: FxHashMap<(&'static str, &'static str), GlobalId>,
     jobs: Vec<Job>,
@@ -69,6 +70,8 @@ pub(super) enum Generated {
     Remembering(Derived),
     /// A primitive or a tag that is used as a value.
     Forwarder(Primitive),
+    /// The wide record that this function gives, in a cell whose fields are read one by one.
+    Cell(FunctionId),
     /// A member of an ability, for a type that has no values.
     Absent,
 }
@@ -82,13 +85,30 @@ struct Job {
 }
 
 enum Work {
-    Definition(Rc<Definition>),
+    Definition(Rc<Definition>, Hidden),
     Generated(Generated),
 }
 
 impl Lowering<'_> {
     pub(super) fn resolve(&mut self, global: GlobalId, ty: TypeId) -> Lowered<Resolved> {
-        let known = self.specializations.resolved.entry((global, ty));
+        self.resolve_with(global, ty, Hidden::new())
+    }
+
+    /// What `global` is where the source names it, with the type `used`.
+    pub(super) fn resolve_use(
+        &mut self,
+        global: GlobalId,
+        used: Ty,
+        substitution: &mut Substitution,
+    ) -> Lowered<Resolved> {
+        let ty = self.canonical(used, substitution)?;
+        let generic = self.roc.definition(global, &mut self.context).ty;
+        let hidden = self.hidden(generic, used, substitution)?;
+        self.resolve_with(global, ty, hidden)
+    }
+
+    fn resolve_with(&mut self, global: GlobalId, ty: TypeId, hidden: Hidden) -> Lowered<Resolved> {
+        let known = self.specializations.resolved.entry((global, ty, hidden.clone()));
         if let Entry::Occupied(known) = known {
             return known.get().clone().ok_or_else(|| {
                 let name = &self.roc.globals[global].name;
@@ -103,10 +123,10 @@ impl Lowering<'_> {
         let definition = self.roc.definition(global, &mut self.context);
         let resolved = match &definition.body {
             tree::Body::Primitive => self.primitive(&definition.name, ty)?,
-            tree::Body::Member => self.member(global, &definition.name, ty)?,
-            tree::Body::Expr(expr) => self.defined(global, &definition, expr, ty)?,
+            tree::Body::Member => self.member(global, &definition, ty, &hidden)?,
+            tree::Body::Expr(expr) => self.defined(global, &definition, expr, ty, &hidden)?,
         };
-        self.specializations.resolved.insert((global, ty), Some(resolved.clone()));
+        self.specializations.resolved.insert((global, ty, hidden), Some(resolved.clone()));
         Ok(resolved)
     }
 
@@ -158,16 +178,19 @@ impl Lowering<'_> {
         while let Some(Job { id, ty, work, origin, span }) = self.specializations.jobs.pop() {
             (self.specializations.current, self.span) = (origin, span);
             match work {
-                Work::Definition(definition) => self.write_definition(id, &definition, ty)?,
+                Work::Definition(definition, hidden) => {
+                    self.write_definition(id, &definition, ty, &hidden)?
+                }
                 Work::Generated(Generated::Derived(derived)) => {
                     self.write_derived(id, derived, ty)?
                 }
                 Work::Generated(Generated::Remembering(derived)) => {
-                    write_remembering(self, id, derived, ty)?
+                    write_remembering(self, id, (derived, ty))?
                 }
                 Work::Generated(Generated::Forwarder(primitive)) => {
                     self.forwarder("primitive", id, &Resolved::Primitive(primitive), ty)?;
                 }
+                Work::Generated(Generated::Cell(record)) => self.write_cell(id, record, ty)?,
                 Work::Generated(Generated::Absent) => self.write_absent(id, ty)?,
             }
         }
@@ -205,12 +228,30 @@ impl Lowering<'_> {
         id
     }
 
-    fn member(&mut self, member: GlobalId, name: &str, ty: TypeId) -> Lowered<Resolved> {
+    fn member(
+        &mut self,
+        member: GlobalId,
+        definition: &Definition,
+        ty: TypeId,
+        hidden: &Hidden,
+    ) -> Lowered<Resolved> {
         let subject = self.roc.subject(member, ty, self.context.types);
-        let built_in = Some(name).filter(|_| self.roc.is_built_in(self.roc.globals[member].module));
+        let built_in = Some(&*definition.name)
+            .filter(|_| self.roc.is_built_in(self.roc.globals[member].module));
         let derived = match (self.roc.implementation(member, subject, self.context.types), built_in)
         {
-            (Implementation::Custom(global), _) => return self.resolve(global, ty),
+            (Implementation::Custom(global), _) => {
+                let implementation = self.roc.definition(global, &mut self.context).ty;
+                let substitution = self.substitution_for(definition.ty, ty, hidden);
+                let types = &mut *self.context.types;
+                let hidden = self.roc.hidden_of_implementation(
+                    implementation,
+                    definition.ty,
+                    &substitution,
+                    types,
+                );
+                return self.resolve_with(global, ty, self.placed(hidden)?);
+            }
             (_, Some("Bool.is_eq")) if !self.has_custom_equality(subject) => {
                 return Ok(Resolved::Primitive(Primitive::Op(Op::Equal)));
             }
@@ -231,14 +272,20 @@ impl Lowering<'_> {
         definition: &Rc<Definition>,
         expr: &Expr,
         ty: TypeId,
+        hidden: &Hidden,
     ) -> Lowered<Resolved> {
         let origin = self.admit(Generic::Global(global), &definition.name)?;
-        let work = Work::Definition(definition.clone());
+        let work = Work::Definition(definition.clone(), hidden.clone());
         match expr.kind {
             ExprKind::Lambda(..) => Ok(Resolved::Function(self.schedule(work, ty, origin))),
-            ExprKind::Global(other) => self.resolve(other, ty),
+            ExprKind::Global(other) => {
+                let mut substitution = self.substitution_for(definition.ty, ty, hidden);
+                let generic = self.roc.definition(other, &mut self.context).ty;
+                let hidden = self.hidden(generic, expr.ty, &mut substitution)?;
+                self.resolve_with(other, ty, hidden)
+            }
             _ => {
-                let mut substitution = self.substitution_for(definition, ty);
+                let mut substitution = self.substitution_for(definition.ty, ty, hidden);
                 Ok(match self.static_data(expr, &mut substitution)? {
                     Some(constant) => Resolved::Static(constant),
                     None => Resolved::Computed(self.schedule(work, ty, origin)),
@@ -247,9 +294,10 @@ impl Lowering<'_> {
         }
     }
 
-    fn substitution_for(&mut self, definition: &Definition, ty: TypeId) -> Substitution {
+    fn substitution_for(&mut self, generic: Ty, ty: TypeId, hidden: &Hidden) -> Substitution {
         let mut substitution = Substitution::default();
-        self.roc.bind(&mut substitution, definition.ty, ty, self.context.types);
+        self.roc.bind(&mut substitution, generic, ty, self.context.types);
+        substitution.reveal(hidden);
         substitution
     }
 
@@ -258,11 +306,12 @@ impl Lowering<'_> {
         id: FunctionId,
         definition: &Definition,
         ty: TypeId,
+        hidden: &Hidden,
     ) -> Lowered<()> {
         let tree::Body::Expr(expr) = &definition.body else {
             unreachable!("only code is scheduled")
         };
-        let substitution = self.substitution_for(definition, ty);
+        let substitution = self.substitution_for(definition.ty, ty, hidden);
         self.span = definition.span;
         if let ExprKind::Lambda(patterns, result) = &expr.kind {
             let (param_types, result_type) = self.signature(ty);
@@ -272,31 +321,8 @@ impl Lowering<'_> {
             return body.finish(id);
         }
         let mut body = Body::new(self, &definition.name, &[], ty, substitution);
-        body.computed_once(expr)?;
+        let stored = body.stored_type(expr)?;
+        body.computed_once(stored, |body| body.lambda_call(expr, stored))?;
         body.finish(id)
-    }
-}
-
-impl<'a> Body<'a, '_> {
-    /// A top-level value is computed when it is first needed, and kept in a global from then on.
-    fn computed_once(&mut self, expr: &'a Expr) -> Lowered<()> {
-        let (bool, ty) = (self.program.intern(Shape::Bool), self.stored_type(expr)?);
-        let globals = &mut self.program.ir.globals;
-        let is_known = globals.alloc(Global::new(format!("{}.known", self.name), bool));
-        let kept = globals.alloc(Global::new(&self.name, ty));
-        let [compute, done] = self.blocks();
-        let known = self.emit(Op::LoadGlobal(is_known), &[], bool);
-        self.builder.branch(known, done, compute);
-
-        self.builder.switch_to(compute);
-        let (value, yes) = (self.lambda_call(expr, ty)?, self.bool(true));
-        self.effect(Op::StoreGlobal(kept), &[value]);
-        self.effect(Op::StoreGlobal(is_known), &[yes]);
-        self.builder.jump(done, &[]);
-
-        self.builder.switch_to(done);
-        let value = self.emit(Op::LoadGlobal(kept), &[], ty);
-        self.give(value, Target::Return);
-        Ok(())
     }
 }

@@ -13,7 +13,7 @@ use crate::program::{
     Ability, Binding, Declaration, Derivable, Global, GlobalId, Member, ModuleId, Program, Scope,
     State, TypeName,
 };
-use crate::resolve::Resolver;
+use crate::resolve::{Resolver, names_in};
 use crate::store::Ty;
 use crate::syntax::ast::{self, PatternKind, StatementKind};
 use crate::syntax::{Symbol, Symbols};
@@ -170,14 +170,9 @@ impl Program {
                 self.globals[whole].used = true;
                 let mut names = Vec::new();
                 names_in(pattern, &mut names);
-                if names.is_empty() {
-                    // Only the parts match the pattern against the value.
-                    let part =
-                        self.add_global(module, hidden, State::Part(statement.clone(), whole));
-                    self.globals[part].used = true;
-                }
-                let part =
-                    |name| self.add_global(module, name, State::Part(statement.clone(), whole));
+                let parts = self.add_global(module, hidden, State::Parts(statement.clone(), whole));
+                self.globals[parts].used = true;
+                let part = |name| self.add_global(module, name, State::Part(parts));
                 names.into_iter().map(part).collect()
             }
             _ => Vec::new(),
@@ -269,36 +264,6 @@ fn insert<T: PartialEq>(
         Entry::Occupied(old) if old.get().target == binding.target => {}
         Entry::Occupied(old) => {
             diagnostics.push(duplicate(&symbols[name], binding.span, old.get().span))
-        }
-    }
-}
-
-fn names_in(pattern: &ast::Pattern, names: &mut Vec<ast::Name>) {
-    match &pattern.kind {
-        PatternKind::Wildcard
-        | PatternKind::Number(_)
-        | PatternKind::Char(_)
-        | PatternKind::Str(_) => {}
-        PatternKind::Bind(symbol) => names.push(ast::Name { symbol: *symbol, span: pattern.span }),
-        PatternKind::Tag(_, parts) | PatternKind::Tuple(parts) => {
-            parts.iter().for_each(|part| names_in(part, names));
-        }
-        PatternKind::Opaque(_, inner) => names_in(inner, names),
-        PatternKind::As(inner, name) => {
-            names_in(inner, names);
-            names.push(*name);
-        }
-        PatternKind::List { before, rest, after } => {
-            before.iter().chain(after).for_each(|part| names_in(part, names));
-            names.extend(rest.and_then(|rest| rest.name));
-        }
-        PatternKind::Record(fields) => {
-            for field in fields {
-                match field {
-                    ast::FieldPattern::Required(_, inner) => names_in(inner, names),
-                    ast::FieldPattern::Optional(name, _) => names.push(*name),
-                }
-            }
         }
     }
 }

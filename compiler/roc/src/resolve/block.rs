@@ -6,7 +6,7 @@ use coil_source::{Diagnostic, Span};
 use coil_types::strongly_connected_components;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::pattern::pattern_node;
+use super::pattern::{names_in, pattern_node};
 use super::{Mention, Resolver, Value, circular_local, node};
 use crate::program::{AnnotationId, LocalId, Scope, StandIn};
 use crate::store::{Head, RowKind};
@@ -17,7 +17,6 @@ use crate::written::{Written, WrittenKind};
 /// A statement between the binding of its names and its place in the sorted block.
 struct Pending<'s> {
     syntax: &'s ast::Statement,
-    pattern: Option<Pattern>,
     resolved: Option<Statement>,
     binds: Vec<LocalId>,
     uses: Vec<Mention>,
@@ -33,24 +32,25 @@ impl Resolver<'_> {
         self.block_scope(statements);
         let mut pending = Vec::with_capacity(statements.len());
         for syntax in statements {
-            let (bound, mentioned) = (self.bound.len(), self.mentions.len());
-            let pattern = self.statement_pattern(syntax);
-            let binds: Vec<LocalId> = self.bound[bound..].iter().map(|&(local, _)| local).collect();
-            // The default of an optional field may use what its pattern has bound before it.
-            let mut uses = self.mentions[mentioned..].to_vec();
-            uses.retain(|it| !matches!(it.value, Value::Local(local) if binds.contains(&local)));
+            let binds = names_of(syntax).into_iter().map(|name| self.bind(name)).collect();
             pending.push(Pending {
                 syntax,
-                pattern,
                 resolved: None,
                 binds,
-                uses,
+                uses: Vec::new(),
                 may_return: false,
             });
         }
         for statement in &mut pending {
             let (mentioned, returns) = (self.mentions.len(), self.returns);
-            statement.resolved = self.statement(statement.syntax, statement.pattern.take());
+            self.unbound = Some(statement.binds.clone());
+            let pattern = self.statement_pattern(statement.syntax);
+            self.unbound = None;
+            // The default of an optional field may use what its pattern has bound before it.
+            let is_own = |it: &&Mention| matches!(it.value, Value::Local(local) if statement.binds.contains(&local));
+            statement.uses.extend(self.mentions[mentioned..].iter().filter(|it| !is_own(it)));
+            let mentioned = self.mentions.len();
+            statement.resolved = self.statement(statement.syntax, pattern);
             statement.uses.extend(&self.mentions[mentioned..]);
             statement.may_return = self.returns > returns;
         }
@@ -294,6 +294,19 @@ impl Pending<'_> {
     fn is_function(&self) -> bool {
         matches!(self.resolved, Some(Statement::Functions(_)))
     }
+}
+
+/// The names that a statement defines.
+fn names_of(statement: &ast::Statement) -> Vec<ast::Name> {
+    let mut names = Vec::new();
+    match &statement.kind {
+        StatementKind::Value { pattern, .. } => names_in(pattern, &mut names),
+        StatementKind::ImportFile { name, .. } | StatementKind::Declaration { name, .. } => {
+            names.push(*name)
+        }
+        _ => {}
+    }
+    names
 }
 
 fn owners(pending: &[Pending<'_>]) -> Owners {

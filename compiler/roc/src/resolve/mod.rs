@@ -10,6 +10,7 @@ mod types;
 use coil_source::{Diagnostic, Sources, Span};
 use rustc_hash::FxHashMap;
 
+pub(crate) use self::pattern::names_in;
 pub(crate) use self::types::builtin_type;
 use crate::modules::{BUILT_IN, duplicate, refuse_by_name};
 use crate::program::{
@@ -33,8 +34,9 @@ pub(crate) struct Resolver<'a> {
     locals: FxHashMap<Symbol, LocalId>,
     /// The locals in scope, in order, each with the one that it hides.
     bound: Vec<(LocalId, Option<LocalId>)>,
-    /// In the later alternatives of a branch: the locals of the first that are still to be bound.
-    alternative: Option<Vec<LocalId>>,
+    /// The locals that the pattern in hand is still to bind, if they were made before it: by its
+    /// block, or by the first alternative of its branch.
+    unbound: Option<Vec<LocalId>>,
     /// Every use of a variable so far.
     mentions: Vec<Mention>,
     /// How many early returns the innermost lambda has so far.
@@ -65,16 +67,20 @@ impl Program {
     pub(crate) fn resolve_global(&mut self, id: GlobalId, sources: &mut Sources) {
         let (module, name) = (self.globals[id].module, self.globals[id].name);
         let (statement, whole) = match &self.globals[id].state {
-            State::Parsed(statement) => (statement.clone(), None),
-            State::Part(statement, whole) => (statement.clone(), Some(*whole)),
+            State::Parsed(statement) => (Some(statement.clone()), None),
+            State::Parts(statement, whole) => (Some(statement.clone()), Some(*whole)),
+            State::Part(parts) => (None, Some(*parts)),
             _ => return,
         };
         let mut resolver = Resolver::new(self, module, sources);
-        let (annotation, body) = match (&statement.kind, whole) {
-            (StatementKind::Value { pattern, .. }, Some(whole)) => {
-                (None, Body::Expr(resolver.part(pattern, whole, name)))
-            }
-            _ => resolver.definition(&statement),
+        let (annotation, body) = match (statement.as_deref(), whole) {
+            (
+                Some(ast::Statement { kind: StatementKind::Value { pattern, .. }, .. }),
+                Some(whole),
+            ) => (None, Body::Expr(resolver.parts(pattern, whole))),
+            (Some(statement), _) => resolver.definition(statement),
+            (None, Some(parts)) => (None, Body::Expr(resolver.part(parts, name))),
+            (None, None) => return,
         };
         let references = resolver.references;
         for reference in references.iter().filter(|reference| reference.target != id) {
@@ -92,7 +98,7 @@ impl<'a> Resolver<'a> {
         sources: &'a mut Sources,
     ) -> Self {
         let (scopes, locals, bound, mentions, references) = Default::default();
-        let (alternative, lambdas, own_lambdas) = (None, 0, 0);
+        let (unbound, lambdas, own_lambdas) = (None, 0, 0);
         Resolver {
             program,
             sources,
@@ -100,7 +106,7 @@ impl<'a> Resolver<'a> {
             scopes,
             locals,
             bound,
-            alternative,
+            unbound,
             mentions,
             references,
             lambdas,
@@ -140,8 +146,13 @@ impl<'a> Resolver<'a> {
         node(ExprKind::Crash(Box::new(node(ExprKind::Str(message), name.span))), name.span)
     }
 
-    /// One name of a top-level destructuring, as `when whole is pattern -> name`.
-    fn part(&mut self, pattern: &ast::Pattern, whole: GlobalId, name: ast::Name) -> Expr {
+    /// One name of a top-level destructuring, as `parts.name`.
+    fn part(&mut self, parts: GlobalId, name: ast::Name) -> Expr {
+        node(ExprKind::Field(Box::new(self.global(parts, name.span)), self.label(name)), name.span)
+    }
+
+    /// All the names of a top-level destructuring, as `when whole is pattern -> { a, b }`.
+    fn parts(&mut self, pattern: &ast::Pattern, whole: GlobalId) -> Expr {
         let reported = self.program.diagnostics.len();
         let resolved = self.pattern(pattern);
         // These locals are named like the top-level definitions that they are there to make.
@@ -150,9 +161,13 @@ impl<'a> Resolver<'a> {
             diagnostic.labels.get(1).is_none_or(|it| it.span != diagnostic.labels[0].span)
         });
         self.program.diagnostics.append(&mut found);
-        let local =
-            self.locals.get(&name.symbol).map_or(ExprKind::Error, |&it| ExprKind::Local(it));
-        let branch = Branch { patterns: vec![resolved], guard: None, body: node(local, name.span) };
+        let bound = std::mem::take(&mut self.bound);
+        let field = |(local, _): (LocalId, _)| {
+            let name = self.program.locals[local].name;
+            (self.label(name), node(ExprKind::Local(local), name.span))
+        };
+        let body = node(ExprKind::Record(bound.into_iter().map(field).collect()), pattern.span);
+        let branch = Branch { patterns: vec![resolved], guard: None, body };
         let whole = self.global(whole, pattern.span);
         node(ExprKind::When(Box::new(whole), vec![branch], Sugar::None), pattern.span)
     }

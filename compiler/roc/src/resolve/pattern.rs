@@ -3,11 +3,11 @@
 use coil_source::{Diagnostic, Span};
 use rustc_hash::FxHashSet;
 
-use super::Resolver;
+use super::{Resolver, Value};
 use crate::program::LocalId;
 use crate::store::Ty;
 use crate::syntax::ast::{self, PatternKind as Syntax};
-use crate::tree::{FieldPattern, Pattern, PatternKind};
+use crate::tree::{Expr, FieldPattern, Pattern, PatternKind};
 
 impl Resolver<'_> {
     pub(super) fn pattern(&mut self, pattern: &ast::Pattern) -> Pattern {
@@ -48,10 +48,9 @@ impl Resolver<'_> {
         let mut resolved = self.patterns(&patterns[..patterns.len().min(1)]);
         for pattern in patterns.iter().skip(1) {
             let end = self.bound.len();
-            self.alternative = Some(self.bound[start..].iter().map(|&(local, _)| local).collect());
+            self.unbound = Some(self.bound[start..].iter().map(|&(local, _)| local).collect());
             resolved.push(self.pattern(pattern));
-            let missing =
-                self.alternative.take().into_iter().flatten().map(|it| (it, pattern.span));
+            let missing = self.unbound.take().into_iter().flatten().map(|it| (it, pattern.span));
             let added = self.bound[end..].iter().map(|&(local, _)| (local, patterns[0].span));
             for (local, without) in missing.chain(added).collect::<Vec<_>>() {
                 self.program.locals[local].used = true;
@@ -74,17 +73,18 @@ impl Resolver<'_> {
         let mut seen = FxHashSet::default();
         let mut resolved = Vec::new();
         for field in fields {
-            let reported = self.program.diagnostics.len();
             let (name, pattern, default) = match field {
                 ast::FieldPattern::Required(name, pattern) => (*name, self.pattern(pattern), None),
                 ast::FieldPattern::Optional(name, default) => {
-                    let alternative = self.alternative.take();
-                    let default = self.expr(default);
-                    self.alternative = alternative;
+                    let default = self.field_default(default);
                     (*name, self.binder(*name), Some(default))
                 }
             };
-            if !seen.insert(name.symbol) && self.program.diagnostics.len() == reported {
+            // A name that is bound twice has been reported as that.
+            let is_reported = |it: &Diagnostic| {
+                it.is_error() && it.labels.iter().any(|label| label.span == name.span)
+            };
+            if !seen.insert(name.symbol) && !self.program.diagnostics.iter().any(is_reported) {
                 let message =
                     format!("this pattern has the field `{}` twice", self.text(name.symbol));
                 self.report(Diagnostic::error(name.span, message));
@@ -97,13 +97,29 @@ impl Resolver<'_> {
         }
     }
 
+    fn field_default(&mut self, default: &ast::Expr) -> Expr {
+        let (unbound, mentioned) = (self.unbound.take(), self.mentions.len());
+        let resolved = self.expr(default);
+        let too_early = self.mentions[mentioned..].iter().find_map(|it| match it.value {
+            Value::Local(local) if unbound.as_ref()?.contains(&local) => Some(local),
+            _ => None,
+        });
+        if let Some(local) = too_early {
+            let name = self.program.local_name(local);
+            let message = format!("this default uses `{name}` before its pattern has bound it");
+            self.report(Diagnostic::error(default.span, message));
+        }
+        self.unbound = unbound;
+        resolved
+    }
+
     pub(super) fn binder(&mut self, name: ast::Name) -> Pattern {
         pattern_node(PatternKind::Bind(self.pattern_local(name)), name.span)
     }
 
     fn pattern_local(&mut self, name: ast::Name) -> LocalId {
         let locals = &self.program.locals;
-        let shared = self.alternative.as_mut().and_then(|waiting| {
+        let shared = self.unbound.as_mut().and_then(|waiting| {
             let position = waiting.iter().position(|&it| locals[it].name.symbol == name.symbol)?;
             Some(waiting.remove(position))
         });
@@ -119,4 +135,32 @@ pub(super) fn pattern_node(kind: PatternKind, span: Span) -> Pattern {
 pub(super) fn character(letter: char) -> ast::Number {
     let value = ast::NumberValue::Int { negative: false, magnitude: letter.into(), radix: 16 };
     ast::Number { value, suffix: None }
+}
+
+/// Adds the names that a pattern binds.
+pub(crate) fn names_in(pattern: &ast::Pattern, names: &mut Vec<ast::Name>) {
+    match &pattern.kind {
+        Syntax::Wildcard | Syntax::Number(_) | Syntax::Char(_) | Syntax::Str(_) => {}
+        Syntax::Bind(symbol) => names.push(ast::Name { symbol: *symbol, span: pattern.span }),
+        Syntax::Tag(_, parts) | Syntax::Tuple(parts) => {
+            parts.iter().for_each(|part| names_in(part, names));
+        }
+        Syntax::Opaque(_, inner) => names_in(inner, names),
+        Syntax::As(inner, name) => {
+            names_in(inner, names);
+            names.push(*name);
+        }
+        Syntax::List { before, rest, after } => {
+            before.iter().chain(after).for_each(|part| names_in(part, names));
+            names.extend(rest.and_then(|rest| rest.name));
+        }
+        Syntax::Record(fields) => {
+            for field in fields {
+                match field {
+                    ast::FieldPattern::Required(_, inner) => names_in(inner, names),
+                    ast::FieldPattern::Optional(name, _) => names.push(*name),
+                }
+            }
+        }
+    }
 }

@@ -1,9 +1,20 @@
 //! Levels: lowering them, generalizing, and instantiating.
 
+use rustc_hash::FxHashSet;
+
 use super::{Content, GENERIC, Level, MAX_NODES, Store, Ty, Undo, Var};
 
 /// How many nodes one use of a generic definition may copy.
 pub(crate) const MAX_TYPE_SIZE: usize = 250_000;
+
+/// The variables of a type that have to do with its optional fields.
+#[derive(Default)]
+pub(crate) struct OptionalVariables {
+    /// Those in the types of the fields.
+    pub inside: Vec<Ty>,
+    /// Those that say whether a field is given.
+    pub presences: FxHashSet<Ty>,
+}
 
 impl Store {
     /// Makes generic each variable above `level` that the roots reach, and each node that reaches
@@ -87,6 +98,47 @@ impl Store {
             };
         }
         Some(Ty::from_index(first))
+    }
+
+    /// What stands for `original` in `copy`, which is the latest that was made.
+    pub(crate) fn copy_of(&self, original: Ty, copy: Ty) -> Option<Ty> {
+        let node = &self.nodes[self.root(original).index()];
+        (node.epoch == self.epoch).then(|| Ty::from_index(copy.index() + node.mark as usize))
+    }
+
+    /// Whether `first` or a newer node has an optional field that may hold a variable.
+    pub(crate) fn has_optional_field_since(&self, first: Ty) -> bool {
+        self.nodes[first.index()..].iter().any(|node| match &node.content {
+            Content::Row(row) if !row.is_ground => {
+                row.entries().iter().any(|entry| entry.presence != Ty::PRESENT)
+            }
+            _ => false,
+        })
+    }
+
+    /// Looks only at the nodes above `floor`.
+    pub(crate) fn optional_variables(&self, ty: Ty, floor: Level) -> OptionalVariables {
+        let (mut found, mut seen) = (OptionalVariables::default(), FxHashSet::default());
+        let mut stack = vec![(ty, false)];
+        while let Some((ty, is_inside)) = stack.pop() {
+            let ty = self.resolve(ty);
+            if self.level(ty) <= floor || !seen.insert((ty, is_inside)) {
+                continue;
+            }
+            let content = self.content(ty);
+            content.for_each_open_child(|child| stack.push((child, is_inside)));
+            match content {
+                Content::Var(_) if is_inside => found.inside.push(ty),
+                Content::Row(row) if !row.is_ground => {
+                    for entry in row.entries().iter().filter(|it| it.presence != Ty::PRESENT) {
+                        stack.push((entry.ty, true));
+                        found.presences.insert(self.resolve(entry.presence));
+                    }
+                }
+                _ => {}
+            }
+        }
+        found
     }
 
     /// Brings everything that `ty` reaches down to `level`.

@@ -14,7 +14,7 @@ use coil_types::Name;
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
-pub(crate) use self::generic::MAX_TYPE_SIZE;
+pub(crate) use self::generic::{MAX_TYPE_SIZE, OptionalVariables};
 pub(crate) use self::kinds::{Kinds, Number};
 pub(crate) use self::rows::{Entry, Row, RowKind};
 pub(crate) use self::unify::{Cause, Mismatch, Obligation, Step};

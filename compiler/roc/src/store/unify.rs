@@ -50,7 +50,7 @@ impl Store {
             pairs: Vec::new(),
             current: 0,
             obligations: Vec::new(),
-            effects_differ: false,
+            keeps_apart: false,
         };
         let mut pair = Pair { actual, expected, flipped: false, from: None };
         loop {
@@ -61,9 +61,8 @@ impl Store {
             pair = next.clone();
             unifier.current += 1;
         }
-        let Unifier { obligations, effects_differ, .. } = unifier;
-        if effects_differ {
-            // A pure function stood in for an effectful one: the two are compatible, not the same.
+        let Unifier { obligations, keeps_apart, .. } = unifier;
+        if keeps_apart {
             self.undo(|undo| matches!(undo, Undo::Parent(..)));
         }
         Ok(obligations)
@@ -88,7 +87,9 @@ struct Unifier<'a> {
     /// How many of them have been taken up. The last of those is being compared.
     current: usize,
     obligations: Vec<Obligation>,
-    effects_differ: bool,
+    /// The types are compatible, not the same: a pure function stands in for an effectful one, or
+    /// only one of them knows the type of a field that is left out.
+    keeps_apart: bool,
 }
 
 #[derive(Clone)]
@@ -154,7 +155,7 @@ impl Unifier<'_> {
     /// The few different heads that go together.
     fn atoms(&mut self, actual: Head, expected: Head, flipped: bool) -> Outcome {
         match if flipped { (expected, actual) } else { (actual, expected) } {
-            (Head::Pure, Head::Effectful) => self.effects_differ = true,
+            (Head::Pure, Head::Effectful) => self.keeps_apart = true,
             (Head::Present, Head::Optional) | (Head::Optional, Head::Present) => {}
             _ => return Err(Cause::Different),
         }
@@ -274,12 +275,9 @@ impl Unifier<'_> {
             return Err(Cause::Labels(kind, only_a, only_b));
         }
         for (x, y) in shared {
-            let presences = [x.presence, y.presence].map(|ty| self.store.resolve(ty));
             let step = Step::Label(kind, x.label);
             self.push(step.clone(), x.presence, y.presence, pair.flipped);
-            if !presences.contains(&Ty::ABSENT) {
-                self.push(step, x.ty, y.ty, pair.flipped);
-            }
+            self.push(step, x.ty, y.ty, pair.flipped);
         }
         if self.preference(&a, &b) < self.preference(&b, &a) {
             self.merge(b.head, a.head);
@@ -301,6 +299,7 @@ impl Unifier<'_> {
                 let presence = self.store.resolve(entry.presence);
                 let left_out = other.chain.tail.is_none()
                     && (presence == Ty::ABSENT || self.bind(presence, Ty::ABSENT).is_ok());
+                self.keeps_apart |= left_out;
                 if !left_out {
                     labels.push(entry.label.clone());
                 }

@@ -57,15 +57,14 @@ pub(super) fn write(
 pub(in crate::lower) fn write_remembering(
     program: &mut Lowering<'_>,
     id: FunctionId,
-    derived: Derived,
-    ty: TypeId,
+    walked @ (derived, ty): (Derived, TypeId),
 ) -> Lowered<()> {
     let (params, result) = program.signature(ty);
     let tasks = Tasks::of(program, derived, params[params.len() - 1]);
     let params = [result, tasks.list_type];
     let mut body = Body::new(program, derived.name(), &params, result, Substitution::default());
     let start = [0, 1].map(|index| body.builder.params()[index]);
-    let mut walk = Walk::new(&mut body, (derived, ty), tasks, start);
+    let mut walk = Walk::new(&mut body, walked, tasks, start);
     walk.start_remembering()?;
     walk.work_off_tasks()?;
     walk.finish();

@@ -1,0 +1,6 @@
+# rejects: 6 structure
+module [knot]
+
+Id a := a
+
+knot = |x| [x, @Id(x)]
