@@ -77,6 +77,24 @@ fn an_endless_tail_call_overflows() {
 }
 
 #[test]
+fn a_queue_takes_memory_for_its_live_items_only() {
+    let folder = Folder::new();
+    let source = "local queue, head, sum = { 0 }, 2, 0
+        for tail = 2, 1000000 do
+            queue[tail] = tail
+            if tail > 100 then sum += queue[head] queue[head] = nil head += 1 end
+        end
+        local count = 0
+        for _ in queue do count += 1 end
+        print(sum, count, queue[1], queue[head - 1], queue[head])";
+    let path = folder.write("queue.luau", source);
+    let ran = run_native(&path, targets()[0], &["--heap-stats"], "").exits(0).frees_everything();
+    assert_eq!(ran.stdout, run_in_vm(&path).0);
+    let peak: u64 = ran.stderr.split_once("peak_bytes=").unwrap().1.trim().parse().unwrap();
+    assert!(peak < 200_000, "{peak} bytes");
+}
+
+#[test]
 fn a_value_of_too_many_functions_is_refused() {
     let (folder, functions) = (Folder::new(), "function() end,".repeat(10_001));
     folder.write("many.luau", format!("--!nocheck\nprint(#{{ {functions} }})"));

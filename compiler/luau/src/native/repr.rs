@@ -177,7 +177,7 @@ fn payload<S: Sink>(facts: &Facts, atom: Atom, sink: &mut S) -> S::Id {
         Atom::Vector => Shape::Tuple(vec![sink.add(Shape::F32); 3]),
         Atom::Table(class) | Atom::Closure(_, class) => return sink.cell(class),
         Atom::Buffer => return sink.cell(facts.buffers),
-        Atom::Rest(item) => Shape::List(set(facts, item, sink)),
+        Atom::Rest(item) => return list(facts, item, sink),
         Atom::Pack(pack) => {
             let items = facts.kinds.items(pack);
             let carried = items.iter().filter(|&&item| facts.kinds.is_carried(item));

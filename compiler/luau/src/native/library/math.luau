@@ -123,9 +123,21 @@ function math.sign(x: number): number
 	return if x > 0 then 1 elseif x < 0 then -1 else 0
 end
 
+-- A function of its own, so that `best` lives across no call and stays in a register.
+@cold
+local function extreme_of(name: Literal, best: number, index: number, values: Values): number
+	for at = 0, raw.value_count(values) - 1 do
+		local value = check.number(raw.value_at(values, at), name, index + at)
+		best = if name == "max" then raw.greatest(best, value) else raw.least(best, value)
+	end
+	return best
+end
+
 local function least(best: number, index: number, ...: number): number
 	if raw.count(...) == 0 then
 		return best
+	elseif not raw.is_constant(raw.count(...)) then
+		return extreme_of("min", best, index, raw.listed(...))
 	end
 	return least(raw.least(best, check.number((...), "min", index)), index + 1, raw.skip(1, ...))
 end
@@ -133,6 +145,8 @@ end
 local function greatest(best: number, index: number, ...: number): number
 	if raw.count(...) == 0 then
 		return best
+	elseif not raw.is_constant(raw.count(...)) then
+		return extreme_of("max", best, index, raw.listed(...))
 	end
 	return greatest(raw.greatest(best, check.number((...), "max", index)), index + 1, raw.skip(1, ...))
 end

@@ -1,7 +1,8 @@
 -- How a table keeps what is not a named field.
 --
 -- The array part is the list "items", for the keys 1 to n. It may have holes, but its last item is
--- not nil and the key n + 1 is never in the hash part, so n is always a valid `#t`.
+-- not nil and the key n + 1 is never in the hash part, so n is always a valid `#t`. The slot
+-- "holes" counts the items that were cleared since the array part was last checked for being sparse.
 --
 -- The hash part is a cell of its own, made on first use. It has "keys" and "values" in the order of
 -- insertion, where a removed entry stays with a nil value until room is needed. A few entries are
@@ -277,16 +278,50 @@ local function set_apart(t: Table, key: number, value: unknown)
 	end
 end
 
+-- Moves the items after the first hole to the hash part, if the array part is three quarters holes.
+@cold
+local function thin_out(t: Table)
+	raw.poke(t, "holes", nil)
+	local length, live = raw.length(t, "items"), 0
+	for index = 0, length - 1 do
+		live += if raw.item(t, "items", index) == nil then 0 else 1
+	end
+	if 4 * live > length then
+		return
+	end
+	local kept = length
+	for index = 0, length - 1 do
+		local item = raw.item(t, "items", index)
+		if item == nil then
+			kept = math.min(kept, index)
+		elseif index > kept then
+			hash.set(t, index + 1, item)
+		end
+	end
+	raw.keep(t, "items", 0, kept)
+end
+
+-- Whether to call `thin_out` now that a key was added, when no iteration can be disturbed. As in
+-- the VM, that is only as the array part passes a power of two. The holes that were made pay for it.
+local function may_be_sparse(t: Table, length: number): boolean
+	local holes = raw.peek(t, "holes")
+	return holes ~= nil and length >= 4096 and 4 * holes >= length and raw.band(length, length - 1) == 0
+end
+
 -- Any write under a number, save that of a value over another in the array part.
 @cold
 function array.set(t: Table, key: number, value: unknown)
 	local length = raw.length(t, "items")
 	if value ~= nil and key == length + 1 then
 		array.append(t, value)
+		if may_be_sparse(t, length) then
+			thin_out(t)
+		end
 	elseif value == nil and key == length and length > 0 then
 		array.truncate(t, length - 1)
 	elseif value == nil and key >= 1 and key < length and raw.truncate(key) == key then
 		raw.set_item(t, "items", key - 1, nil)
+		raw.poke(t, "holes", raw.within(math.min((raw.peek(t, "holes") or 0) + 1, length), 0, 2 ^ 32 - 1))
 	else
 		set_apart(t, key, value)
 	end

@@ -94,6 +94,12 @@ local function values_of(t: Table, first: number?, last: number?): Values
 	if last - first >= 8000 then
 		errors.raise("too many results to unpack")
 	end
+	if first >= 1 and first <= last and last <= raw.length(t, "items") then
+		local count = last - first + 1
+		local view = raw.value_slice(raw.values(t, "items"), first - 1, count)
+		-- While a view lives, a write to the table copies all of its items.
+		return if 2 * count >= raw.length(t, "items") then view else raw.unshared(view, 0)
+	end
 	local values = raw.listed()
 	for index = first, last do
 		values = raw.with_value(values, raw.get(t, index))
@@ -148,6 +154,29 @@ function table.find(t: Table, wanted: unknown, start: number?): number?
 	end
 end
 
+-- Copies items over others. Both ranges are within the array parts, and count from 0.
+@noinline
+local function copy_items(source: Table, from: number, target: Table, to: number, count: number)
+	local length = raw.length(target, "items")
+	if count >= 32 and 2 * count >= length and type(raw.item(source, "items", from)) ~= "table" then
+		-- Most of the target changes, so it is quicker to make it anew from three blocks. For tables
+		-- it is not, as counting their references takes the time.
+		local old = raw.values(target, "items")
+		local before, after = raw.value_slice(old, 0, to), raw.value_slice(old, to + count, length - to - count)
+		local moved = raw.value_slice(raw.values(source, "items"), from, count)
+		raw.set_values(target, "items", raw.joined(raw.joined(raw.unshared(before, length - to), moved), after))
+	elseif to > from then
+		for offset = count - 1, 0, -1 do
+			raw.set_item(target, "items", to + offset, raw.item(source, "items", from + offset))
+		end
+	else
+		for offset = 0, count - 1 do
+			raw.set_item(target, "items", to + offset, raw.item(source, "items", from + offset))
+		end
+	end
+	array.truncate(target, length)
+end
+
 @noinline
 function table.move(source: Table, first: number, last: number, start: number, target: Table?): Table
 	source = check.table(source, "move", 1)
@@ -159,6 +188,13 @@ function table.move(source: Table, first: number, last: number, start: number, t
 		errors.argument("move", 3, "too many elements to move")
 	elseif start + (last - first) >= 2 ^ 31 then
 		errors.argument("move", 4, "destination wrap around")
+	end
+	check.writable(target)
+	local count = last - first + 1
+	local is_inside = first >= 1 and last <= raw.length(source, "items")
+	if is_inside and start >= 1 and start - 1 + count <= raw.length(target, "items") then
+		copy_items(source, first - 1, target, start - 1, count)
+		return target
 	end
 	local overlaps = start > first and start <= last and raw.equal(source, target)
 	for step = 0, last - first do

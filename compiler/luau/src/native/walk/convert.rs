@@ -5,7 +5,7 @@ use coil_types::Shape;
 
 use super::{NOTHING, Val, Walk};
 use crate::native::flow::{Atom, Ty};
-use crate::native::repr::has_placeholder;
+use crate::native::repr::{Packing, has_placeholder};
 
 /// A conversion of a union with more members than this is a function of its own.
 const MAX_INLINE_MEMBERS: usize = 4;
@@ -82,7 +82,7 @@ impl Walk<'_, '_> {
         let alike = |(&x, &y): (&Atom, &Atom)| match (x, y) {
             _ if x == y => true,
             (Atom::Int(_), Atom::Int(_)) => kinds.has_payload(x) == kinds.has_payload(y),
-            (Atom::Rest(x), Atom::Rest(y)) => self.is_laid_out_alike(x, y),
+            (Atom::Rest(x), Atom::Rest(y)) => self.is_listed_alike(x, y),
             (Atom::Pack(x), Atom::Pack(y)) => {
                 let (x, y) = (kinds.items(x), kinds.items(y));
                 x.len() == y.len() && x.iter().zip(&*y).all(|(&x, &y)| self.is_laid_out_alike(x, y))
@@ -91,6 +91,11 @@ impl Walk<'_, '_> {
         };
         let (x, y) = (self.atoms(a), self.atoms(b));
         a == b || x.len() == y.len() && x.iter().zip(&*y).all(alike)
+    }
+
+    fn is_listed_alike(&self, a: Ty, b: Ty) -> bool {
+        let packing = |item| Packing::of(&self.world.facts, item).map(|it| (it.stored_as, it.nil));
+        packing(a) == packing(b) && self.is_laid_out_alike(a, b)
     }
 
     /// Converts a value of one known kind.
@@ -131,7 +136,7 @@ impl Walk<'_, '_> {
                 let items = self.unpack(value).head;
                 self.list_of(&items, item)
             }
-            (Atom::Rest(from), Atom::Rest(to)) if !self.is_laid_out_alike(from, to) => {
+            (Atom::Rest(from), Atom::Rest(to)) if !self.is_listed_alike(from, to) => {
                 self.convert_items(value.ir, from, to)
             }
             _ => value.ir,
@@ -206,8 +211,8 @@ impl Walk<'_, '_> {
         let more = self.compare(Compare::Less, index, length);
         self.end(Terminator::Branch(more.ir, [body.into(), done.into()]));
         self.switch_to(body);
-        let item = self.produce(Op::Sequence(Sequence::Get), &[list, index], from);
-        let item = self.materialize(item, to);
+        let item = self.decode(list, index, from).expect("the list can have items");
+        let item = self.encode(item, to);
         let longer = self.change(Sequence::Append, &[converted, item]);
         let one = self.scalar(1, self.common.u64);
         let next = self.emit(

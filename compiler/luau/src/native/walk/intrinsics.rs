@@ -79,6 +79,12 @@ impl<'a> Walk<'_, 'a> {
                 self.value_at(list, index)?
             }
             ("with_value", &[list, value]) => self.with_value(list, value),
+            ("joined", &[first, second]) => self.concat_lists(first, second),
+            // The same values in memory of their own, with room for so many more.
+            ("unshared", &[list, extra]) => {
+                let args = [list.ir, self.offset(extra)];
+                self.produce(Op::Sequence(Sequence::Reserve), &args, list.ty)
+            }
             ("value_slice", &[list, start, length]) => self.slice(list, list.ty, start, length),
             // `(name, ...)`: calls a service of the runtime, by the kind of its result.
             (
@@ -234,6 +240,11 @@ impl<'a> Walk<'_, 'a> {
             // `(owner, list, start, length)`
             ("keep", [_, bounds @ ..]) => update(Sequence::Slice, bounds, None),
             ("length", [_]) => Some(self.list_length(owner, list?)),
+            ("values", [_]) => self.list_values(owner, list?),
+            ("set_values", &[_, values]) => {
+                self.replace_list(owner, list?, values);
+                Some(Val::NIL)
+            }
             ("item", &[_, index]) => {
                 let index = self.offset(index);
                 self.list_item(owner, list?, index)

@@ -1,7 +1,6 @@
 //! Many values at once: arguments, results and `...`.
 
 use coil_ir::{Block, Compare, Op, Sequence, Value};
-use coil_types::Shape;
 
 use super::paths::Outcome;
 use super::{NOTHING, Val, Walk};
@@ -180,9 +179,8 @@ impl Walk<'_, '_> {
         if !self.is_writing() {
             return NOTHING;
         }
-        let items: Vec<Value> = values.iter().map(|&value| self.materialize(value, item)).collect();
-        let item = self.repr(item);
-        let list = self.intern(Shape::List(item));
+        let items: Vec<Value> = values.iter().map(|&value| self.encode(value, item)).collect();
+        let list = self.list_type(item);
         self.emit(Op::Sequence(Sequence::New), &items, list)
     }
 
@@ -190,17 +188,20 @@ impl Walk<'_, '_> {
     pub(super) fn with_value(&mut self, list: Val, value: Val) -> Val {
         let item = self.world.facts.join(self.item_type(list), value.ty);
         let ty = self.single(Atom::Rest(item));
-        let args = [self.convert(list, ty), self.materialize(value, item)];
+        if !self.is_writing() {
+            return Val::new(ty, NOTHING);
+        }
+        let args = [self.convert(list, ty), self.encode(value, item)];
         self.produce(Op::Sequence(Sequence::Append), &args, ty)
     }
 
     /// A value of a list, by an index that is in range.
     pub(super) fn value_at(&mut self, list: Val, index: Value) -> Option<Val> {
         let item = Some(self.item_type(list)).filter(|&item| item != Ty::NEVER)?;
-        Some(self.produce(Op::Sequence(Sequence::Get), &[list.ir, index], item))
+        self.decode(list.ir, index, item)
     }
 
-    fn item_type(&self, list: Val) -> Ty {
+    pub(super) fn item_type(&self, list: Val) -> Ty {
         match self.only(list) {
             Some(Atom::Rest(item)) => item,
             other => unreachable!("{other:?} is not a list of values"),

@@ -149,6 +149,28 @@ impl Walk<'_, '_> {
     /// An item of a list, by a `U64` that is in range.
     pub(super) fn list_item(&mut self, owner: Val, slot: Slot, index: Value) -> Option<Val> {
         let (list, item) = (self.list(owner, slot)?, self.known_type(owner, slot)?);
+        self.decode(list, index, item)
+    }
+
+    /// All of a list as a list of values, which shares its memory.
+    pub(super) fn list_values(&mut self, owner: Val, slot: Slot) -> Option<Val> {
+        let (list, item) = (self.list(owner, slot)?, self.known_type(owner, slot)?);
+        Some(Val::new(self.single(Atom::Rest(item)), list))
+    }
+
+    /// Makes a list of values the whole of a list.
+    pub(super) fn replace_list(&mut self, owner: Val, slot: Slot, values: Val) {
+        let item = self.item_type(values);
+        self.world.facts.write(self.class_of(owner), slot, item);
+        if let Some(field) = self.field(owner, slot) {
+            let ty = self.single(Atom::Rest(field.held));
+            let list = self.convert(values, ty);
+            self.perform(Op::Store(field.index), &[field.cell, list]);
+        }
+    }
+
+    /// What an IR list of `item`s has at an index that is in range.
+    pub(super) fn decode(&mut self, list: Value, index: Value, item: Ty) -> Option<Val> {
         let Some(packing) = Packing::of(&self.world.facts, item).filter(|_| self.is_writing())
         else {
             return Some(self.produce(Op::Sequence(Sequence::Get), &[list, index], item));
@@ -225,13 +247,13 @@ impl Walk<'_, '_> {
         }
     }
 
-    fn list_type(&mut self, item: Ty) -> TypeId {
+    pub(super) fn list_type(&mut self, item: Ty) -> TypeId {
         let item = self.item_repr(item);
         self.intern(Shape::List(item))
     }
 
     /// A value as a list of `item`s stores it.
-    fn encode(&mut self, value: Val, item: Ty) -> Value {
+    pub(super) fn encode(&mut self, value: Val, item: Ty) -> Value {
         let Some(packing) = Packing::of(&self.world.facts, item) else {
             return self.materialize(value, item);
         };
