@@ -11,3 +11,7 @@ type Ping<a> = { data: a, next: Pong<a>? }
 type Pong<a> = { next: Ping<(a) -> ()>? } -- wrong
 type Itself = Itself -- wrong
 do type number = string end -- wrong
+type Absorbed<a> = { data: a, next: Absorbed<{ a } | unknown> } -- wrong
+type function text() return types.string end
+type Called = text<>
+type Uncalled = text -- wrong

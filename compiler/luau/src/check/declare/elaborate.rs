@@ -279,6 +279,13 @@ impl Checker<'_, '_> {
 
     fn use_alias(&mut self, span: Span, alias: AliasId, args: Option<&[TypeArg]>) -> Ty {
         if let Some(function) = self.declarations.evaluator.unique_name(alias) {
+            if args.is_none() {
+                let name = &self.ast[alias].name.name;
+                let error =
+                    Diagnostic::error(span, format!("the type function `{name}` needs `<>`"));
+                return self
+                    .problem(error.help(format!("write `{name}<>` to call it with no arguments")));
+            }
             return self.call_function(span, function.clone(), args);
         }
         let Some(args) = self.alias_arguments(alias, args) else {

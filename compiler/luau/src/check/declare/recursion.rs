@@ -148,9 +148,18 @@ impl Checker<'_, '_> {
         }
         let (span, name) = (self.span_of_use(alias, refusal.at.1), &ast[alias].name.name);
         if refusal.grows {
-            return Diagnostic::error(span, format!("the expansion of `{name}` is infinite"))
-                .label("this use grows each time round")
-                .note(format!("it expands as {} -> ...", chain.join(" -> ")));
+            let is_certain = !self.may_simplify(alias);
+            let verb = if is_certain { "is" } else { "may be" };
+            let error =
+                Diagnostic::error(span, format!("the expansion of `{name}` {verb} infinite"))
+                    .label("this use grows each time round")
+                    .note(format!("it expands as {} -> ...", chain.join(" -> ")));
+            return match is_certain {
+                true => error,
+                false => error.note(
+                    "growth is judged as written, before unions, intersections and type functions are reduced",
+                ),
+            };
         }
         let (rule, demand) = match self.options.recursion {
             Recursion::Exact => ("exact", "pass the alias's own parameters, in order"),
@@ -161,6 +170,23 @@ impl Checker<'_, '_> {
             .label(format!("a recursive use must {demand}"))
             .note(format!("it expands as {}", chain.join(" -> ")))
             .help("the expansion is finite, so `--recursion=finite` accepts it")
+    }
+
+    /// Whether a law or a type function might undo the growth of an alias, as in `T<{ a } | unknown>`.
+    fn may_simplify(&mut self, alias: AliasId) -> bool {
+        let mut batch = Batch::from([(alias, self.member(alias))]);
+        self.add_used_generics(&mut batch);
+        let bodies: Vec<Ty> = batch.values().map(|member| member.body).collect();
+        self.graph.reachable(&bodies, Graph::children).into_iter().any(|part| {
+            let can_reduce = match self.graph.shape(part) {
+                Some(Shape::Union(members)) => {
+                    members.iter().filter(|&&it| it != Ty::NIL).count() > 1
+                }
+                Some(Shape::Intersection(_) | Shape::Application { .. }) => true,
+                _ => false,
+            };
+            can_reduce && !self.graph.free_variables(part).is_empty()
+        })
     }
 
     /// Luau has no nominal types, so no cycle passes through one.
@@ -205,11 +231,12 @@ fn syntax(graph: &mut Graph, batch: &Batch, (member, ty): Part) -> Syntax<Part> 
     let parameters = &batch[member].parameters;
     // A generic function's variable is a new one each time round, so a set that gathers them grows.
     let gathers = !parameters.is_empty()
-        && matches!(graph.shape(ty), Some(Shape::Union(_) | Shape::Intersection(_)))
+        && is_set(graph, batch, ty)
         && graph.free_variables(ty).iter().any(|free| !parameters.contains(free));
     match (graph.node(ty), graph.shape(ty)) {
         // What `typeof` found may be cyclic. The budget on instances bounds any growth through it.
         _ if graph.is_mutable(ty) => Syntax::Other(vec![]),
+        _ if gathers => Syntax::Other(children),
         (Node::Use(alias, _), _) => match batch.get_index_of(alias) {
             Some(alias) => Syntax::Use { alias, args: children },
             None => Syntax::Other(children),
@@ -218,8 +245,21 @@ fn syntax(graph: &mut Graph, batch: &Batch, (member, ty): Part) -> Syntax<Part> 
             let index = parameters.iter().position(|own| own == variable);
             index.map_or(Syntax::Other(vec![]), Syntax::Parameter)
         }
-        (_, Some(Shape::Union(_))) if !gathers => Syntax::Union(children),
-        (_, Some(Shape::Intersection(_))) if !gathers => Syntax::Intersection(children),
+        (_, Some(Shape::Union(_))) => Syntax::Union(children),
+        (_, Some(Shape::Intersection(_))) => Syntax::Intersection(children),
         _ => Syntax::Other(children),
     }
+}
+
+/// Whether a type is a union or an intersection, or names one of all its arguments, as `Or<a, b>` does.
+fn is_set(graph: &mut Graph, batch: &Batch, ty: Ty) -> bool {
+    let members = |graph: &Graph, ty| match graph.shape(ty) {
+        Some(Shape::Union(members) | Shape::Intersection(members)) => Some(members.clone()),
+        _ => None,
+    };
+    let Node::Use(alias, _) = graph.node(ty) else { return members(graph, ty).is_some() };
+    let Some(used) = batch.get(alias).filter(|used| used.uses.is_empty()) else { return false };
+    members(graph, used.body).is_some_and(|members| {
+        used.parameters.iter().all(|&parameter| members.contains(&graph.variable(parameter)))
+    })
 }
