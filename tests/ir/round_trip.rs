@@ -69,7 +69,7 @@ impl Case {
                 checks.push(format!(
                     "assert(r_hash{n}({built}, 0) == {}u);\n\
                      {c_type} both[] = {{ r_copy{n}({built}), r_data{n}_{k}() }};\n\
-                     for (int i = 0; i < 2; i++) {{\n{}}}\nputs(\"ok\");",
+                     for (int i = 0; i < 2; i++) {{\n(void)both;\n{}}}\nputs(\"ok\");",
                     hash(&value, 0),
                     self.assertions(ty, &value, "both[i]")
                 ));
