@@ -221,6 +221,7 @@ fn syntax_errors_name_their_cause() {
         "type T = () -> (count: number)",
         "@nativ function f() end",
         "local x = 1 +\n\n",
+        "type T = typeof",
     ];
     let mut output = String::new();
     for text in cases {
@@ -228,6 +229,14 @@ fn syntax_errors_name_their_cause() {
         output += &coil("check", text, &[]).exits(1).stderr;
     }
     snapshot("luau", "syntax_errors", &cases.join("\n"), &output);
+}
+
+/// Luau would run this as far as the NUL, and print nothing.
+#[test]
+fn a_nul_is_refused_even_in_a_comment() {
+    let ran = coil("run", "-- a\0b\nprint(1)", &[]).exits(1);
+    assert_says(&ran, "NUL");
+    assert_says(&ran, "main.luau:1:5");
 }
 
 #[test]

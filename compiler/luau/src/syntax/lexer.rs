@@ -34,6 +34,11 @@ pub(crate) enum Kind {
 }
 
 pub(crate) fn tokenize(file: FileId, text: &str) -> Result<Vec<Token>> {
+    // Luau takes one for the end of the file, even in a comment, and would run only what is before it.
+    if let Some(at) = text.find('\0') {
+        let span = Span::new(file, at, at + 1);
+        return error(span, "a file cannot hold a NUL character; in a string, write `\\0`");
+    }
     let mut lexer = Lexer { file, text, at: 0, holes: vec![] };
     if text.starts_with("#!") {
         lexer.skip_while(|byte| byte != b'\n');

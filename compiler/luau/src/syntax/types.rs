@@ -186,7 +186,7 @@ impl Parser<'_> {
         let start = self.here();
         let kind = match (self.peek(), self.text_ahead(0)) {
             (Kind::String | Kind::LongString, _) => TypeKind::String(self.string()?),
-            (_, "typeof") if self.text_ahead(1) == "(" => self.type_of()?,
+            (_, "typeof") if self.text_ahead(1) != "." => self.type_of()?,
             (Kind::Name, _) => return self.named_type(),
             (_, "{") => self.table_type()?,
             (_, "(" | "<") => return self.scoped(Self::function_or_group),
@@ -210,7 +210,7 @@ impl Parser<'_> {
 
     fn type_of(&mut self) -> Result<TypeKind> {
         self.advance();
-        let opener = self.advance();
+        let opener = self.expect("(")?;
         let outer = std::mem::replace(&mut self.scopes.in_typeof, true);
         let value = self.expression()?;
         self.scopes.in_typeof = outer;
