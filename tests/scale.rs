@@ -51,3 +51,21 @@ fn a_value_that_doubles_is_refused_where_it_grows_too_large() {
     let said = folder.coil(&["build", "huge.roc"]).exits(1).stderr;
     assert!(said.contains("size limit") && said.contains("x17 = (x16, x16)"), "{said}");
 }
+
+#[test]
+fn a_record_whose_tree_is_endless_or_huge_but_empty_is_passed_whole() {
+    let turn = "turn = |x, y, n| if n == 0 then x == y else turn(y, (x.1, x.0), n - 1)";
+    let steps: String = (0..80).map(|n| format!("    x{} = (x{n}, x{n})\n", n + 1)).collect();
+    let end = "    Stdout.line!(Inspect.to_str(turn(x80, x80, List.len(args))))";
+    let folder = Folder::new();
+    folder
+        .write("empty.roc", format!("{HEADER}{turn}\nmain! = |args|\n    x0 = {{}}\n{steps}{end}"));
+    assert_eq!(folder.coil(&["run", "empty.roc"]).exits(0).stdout, "Bool.true\n");
+
+    let endless = "coil-ir 1
+        type T = (T, T)
+        fn walk(x: T) -> U8 { a = field 0(x) b = field 1(x) l = call walk(a) r = call walk(b) return r }
+        export walk";
+    folder.write("endless.coil", endless);
+    folder.coil(&["build", "endless.coil", "--lib"]).exits(0);
+}

@@ -15,6 +15,8 @@ use crate::table::{Table, handles};
 
 /// A record is split until it has this many parts.
 const PART_LIMIT: usize = 32;
+/// Later rounds split the parts again, so a record that would end in more than this many stays whole.
+const TREE_LIMIT: usize = 1024;
 
 /// Says whether it changed anything.
 pub(crate) fn run(function: &mut Function, context: Context<'_>) -> bool {
@@ -68,7 +70,7 @@ impl Parts {
     fn within(types: &Types, ty: TypeId, variant: Option<u32>, budget: &mut usize) -> Self {
         let fields = match variant {
             Some(variant) => Some(payload_types(types, ty, variant).to_vec()),
-            None => field_types(types, ty),
+            None => field_types(types, ty).filter(|fields| is_small_tree(types, fields)),
         };
         let fields = fields.filter(|fields| fields.len() <= *budget).map(|fields| {
             *budget -= fields.len();
@@ -97,6 +99,17 @@ impl Parts {
         fields.iter().zip(&parts).for_each(|(inner, &part)| inner.put_together(out, part));
         out.define(value, self.variant.map_or(Op::Record, Op::Variant), parts);
     }
+}
+
+/// The tree of `T = (T, T)` has no end, and that of a record that doubles need not take any room.
+fn is_small_tree(types: &Types, fields: &[TypeId]) -> bool {
+    let mut pending = fields.to_vec();
+    for _ in 0..TREE_LIMIT {
+        let Some(ty) = pending.pop() else { return true };
+        pending
+            .extend(field_types(types, ty).filter(|it| it.len() <= PART_LIMIT).unwrap_or_default());
+    }
+    false
 }
 
 /// Gives a block the parts as its parameters, from which it first rebuilds the old ones.
