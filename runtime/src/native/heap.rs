@@ -11,10 +11,9 @@ use crate::abi::{MAX_SMALL, WATCH_MALLOC, WATCH_STATS};
 
 /// How much one refill carves up: little enough to stay in the first-level cache until it is used.
 const BATCH: usize = 8 << 10;
-/// Small programs stay in one chunk of ordinary pages. Each later chunk is four times the last, up to the largest.
+/// Small programs stay in one chunk. Each later chunk is four times the last, up to the largest.
 const FIRST_CHUNK: usize = 1 << 20;
 const LARGEST_CHUNK: usize = 64 << 20;
-const HUGE_PAGE: usize = 2 << 20;
 const CACHE_LINE: usize = 64;
 /// As a fraction of 2^64, for hashing.
 const GOLDEN_RATIO: usize = 0x9e37_79b9_7f4a_7c15;
@@ -149,15 +148,12 @@ impl Heap {
 }
 
 /// A chunk of `size` bytes and its size, or one of the least size if address space is short.
+///
+/// It does not ask for huge pages. A virtual machine gives its free ones back to its host, and
+/// fetching them again takes several times as long as all the faults that they save.
 fn new_chunk(size: usize) -> (*mut u8, usize) {
     machine::claim(size);
-    if size >= HUGE_PAGE
-        && let Some(pages) = libc::map_pages(size + HUGE_PAGE)
-    {
-        // A growing heap spends much of its time in page faults, and huge pages have fewer.
-        let start = pages.wrapping_add(pages.align_offset(HUGE_PAGE));
-        // SAFETY: the range lies in the new mapping, and the advice changes no contents.
-        unsafe { libc::madvise(start, size, libc::MADV_HUGEPAGE) };
+    if let Some(start) = libc::map_pages(size) {
         return (start, size);
     }
     (or_out_of_memory(libc::map_pages(FIRST_CHUNK).unwrap_or(null_mut()).cast()), FIRST_CHUNK)

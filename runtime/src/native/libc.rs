@@ -18,7 +18,6 @@ pub(crate) const SA_SIGINFO: c_int = 4;
 pub(crate) const SA_ONSTACK: c_int = 0x0800_0000;
 pub(crate) const SA_RESETHAND: c_int = -0x8000_0000;
 pub(crate) const PROT_NONE: c_int = 0;
-pub(crate) const MADV_HUGEPAGE: c_int = 14;
 pub(crate) const RLIMIT_DATA: c_int = 2;
 pub(crate) const RLIMIT_AS: c_int = 9;
 pub(crate) const PR_SET_NAME: c_int = 15;
@@ -73,7 +72,6 @@ unsafe extern "C" {
     pub(crate) fn realloc(block: *mut c_void, size: usize) -> *mut c_void;
     pub(crate) fn free(block: *mut c_void);
     pub(crate) fn mprotect(address: *mut u8, length: usize, protection: c_int) -> c_int;
-    pub(crate) fn madvise(address: *mut u8, length: usize, advice: c_int) -> c_int;
     pub(crate) fn open(path: *const c_char, flags: c_int, ...) -> c_int;
     pub(crate) fn close(fd: c_int) -> c_int;
     pub(crate) safe fn isatty(fd: c_int) -> c_int;
