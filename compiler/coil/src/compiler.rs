@@ -121,7 +121,7 @@ impl<'a> Compiler<'a> {
         if program.entry.is_none() {
             return Err(Error::Refused("a binary needs an entry function".into()));
         }
-        self.linker(program, types)?.executable(&self.link_inputs)
+        self.linker(&self.object(program, types)?)?.executable(&self.link_inputs)
     }
 
     /// One object file that holds the program and the runtime, for a C compiler to link with `-lm`.
@@ -130,7 +130,7 @@ impl<'a> Compiler<'a> {
         program: Program,
         types: &mut Types,
     ) -> Result<Vec<u8>, Error> {
-        self.linker(program, types)?.relocatable()
+        self.linker(&self.object(program, types)?)?.relocatable()
     }
 
     /// A static library of the program's exports. Its C names start with `name`, which is made a
@@ -149,9 +149,7 @@ impl<'a> Compiler<'a> {
         let mut layouts = Layouts::new(self.options.target);
         let header = header::write(&mut program, types, &mut layouts, name)?;
         let marker = coil_codegen::version_marker(self.options.target)?;
-        let object = self.compile(program, types, None)?.object;
-        (self.observer)(Phase::Link);
-        let linker = Linker::new(self.options.target, &object, &self.runtime()?)?;
+        let linker = self.linker(&self.compile(program, types, None)?.object)?;
         Ok(Library { archive: linker.archive(&marker)?, header })
     }
 
@@ -180,10 +178,9 @@ impl<'a> Compiler<'a> {
         Ok(self.compile(program, types, Some(machine))?.listing)
     }
 
-    fn linker(&self, program: Program, types: &mut Types) -> Result<Linker, Error> {
-        let object = self.object(program, types)?;
+    fn linker(&self, object: &[u8]) -> Result<Linker, Error> {
         (self.observer)(Phase::Link);
-        Linker::new(self.options.target, &object, &self.runtime()?)
+        Linker::new(self.options.target, object, &self.runtime()?)
     }
 
     fn verify(&self, program: &Program, types: &Types) -> Result<(), Error> {
